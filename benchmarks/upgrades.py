@@ -6,7 +6,7 @@ from statistics import mean
 import sharedrisk
 from benchmarks.common import require, table
 from benchmarks.plain_plans import PlainNetwork
-from benchmarks.sousa_tables import PLANS, STRATEGIES, Case, Solved, model, solved
+from benchmarks.sousa_tables import PLANS, Case, Solved, model, solved
 
 SECONDS = 60
 COSTS = ("links", "km")
@@ -24,18 +24,21 @@ def _checked_cost(case: Case, plan: Solved, cost: str) -> float:
     return len(plan.links) if cost == "links" else sum(plain.km[link] for link in plan.links)
 
 
-def _compared(case: Case, cost: str) -> tuple[list[str], float, float]:
-    """A row of the table, our saving, and our gap. The paper's strategy is the one that did best there."""
-    printed = [plan[COSTS.index(cost)] for plan in PLANS[case]]
-    strategy = STRATEGIES[printed.index(best := min(printed))]
-    theirs, ours = solved(case, method=strategy), solved(case, cost=cost, time_limit=SECONDS)
-    their_cost, our_cost = (_checked_cost(case, plan, cost) for plan in (theirs, ours))
-    require(abs(our_cost - ours.cost) < 1e-3, "a plan's cost is wrong")
-    require(ours.lower_bound <= min(our_cost, their_cost) + 1e-3, "a bound is above a plan")
-    saving, gap = 1 - our_cost / best, 1 - ours.lower_bound / our_cost
-    row = [f"{case[0]}, {case[1]}, {case[2]} km", cost, f"{best:,}", f"{their_cost:,.0f} ({strategy})"]
-    row += [f"{our_cost:,.0f}", f"{saving:.1%}", f"{ours.lower_bound:,.0f}", f"{gap:.0%}"]
-    return [*row, f"{ours.seconds:.0f} ({ours.cpu_seconds:.0f})"], saving, gap
+def _compared(case: Case, cost: str) -> tuple[list[str], list[float]]:
+    """A row of the table, and the figures of it that are averaged."""
+    best = min(plan[COSTS.index(cost)] for plan in PLANS[case])
+    full, default = solved(case, cost=cost, time_limit=SECONDS), solved(case, cost=cost)
+    for plan in full, default:
+        require(abs(_checked_cost(case, plan, cost) - plan.cost) < 1e-3, "a plan's cost is wrong")
+        require(plan.lower_bound <= min(full.cost, default.cost, best) + 1e-3, "a bound is above a plan")
+    figures = [1 - full.cost / best, 1 - full.lower_bound / full.cost]
+    figures += [default.cost / full.cost - 1, 1 - default.lower_bound / default.cost, default.seconds]
+    name = [f"{case[0]}, {case[1]}, {case[2]} km", cost, f"{best:,}"]
+    return [*name, f"{full.cost:,.0f}", f"{full.lower_bound:,.0f}", f"{default.lower_bound:,.0f}"], figures
+
+
+def _shown(saving: float, gap: float, dearer: float, default_gap: float, seconds: float) -> list[str]:
+    return [f"{saving:.1%}", f"{gap:.0%}", f"{dearer:.1%}", f"{default_gap:.0%}", f"{seconds:.0f}"]
 
 
 def run() -> str:
@@ -44,7 +47,8 @@ def run() -> str:
     sharedrisk.route("topohub:sndlib/polska", all_pairs=True, distance=50, method="edge-dual")
     rows = []
     for cost in reversed(COSTS):
-        found, savings, gaps = zip(*(_compared(case, cost) for case in PLANS), strict=True)
-        rows += [*found, ["mean", cost, "", "", "", f"{mean(savings):.1%}", "", f"{mean(gaps):.0%}", ""]]
-    header = ["case", "cost", "published", "that strategy here", "ours", "saving", "lower bound"]
-    return table([*header, "gap", "seconds (of CPU)"], rows)
+        found = [_compared(case, cost) for case in PLANS]
+        rows += [[*row, *_shown(*figures)] for row, figures in found]
+        rows.append(["mean", cost, "", "", "", "", *_shown(*map(mean, zip(*(each for _, each in found), strict=True)))])
+    header = ["case", "cost", "published", "ours", "bound", "default's bound", "saving", "gap", "default is dearer by"]
+    return table([*header, "its gap", "its seconds"], rows)

@@ -87,7 +87,8 @@ class Annealer:
             if self._steps % _CYCLE == 0:
                 self._restart()
             search = rng.random() < (_SEARCHING if self.problem.is_plain else _SEARCHING_WITH_ROUTER)
-            plan = self._neighbour(search)
+            with self.pool.hasty():
+                plan = self._neighbour(search)
             heat = _HEAT * self.value / self.best.sum() * (1 - self._steps % _CYCLE / _CYCLE)
             if cost_of(plan) < self.value * (1 - 1e-12):
                 if self._settle(plan, search):

@@ -25,7 +25,7 @@ _STALL_ROUNDS = 60
 _STALL = 0.01
 """Branching starts once the root's bound has gained less than this part in so many rounds."""
 _BINDING, _HARD = 0.25, 0.5
-_BY_COUNT = 0.2
+_BY_COUNT = 0.05
 """The shares of tries that go to binding demands, to hard ones, and to cuts by count."""
 _CALL_EFFORT = 300
 
@@ -39,6 +39,8 @@ class PlanBranch(NamedTuple):
     rank: int
     """Among equal bounds, the newest comes first."""
     fixed: Fixed
+    binding: Ints = np.zeros(0, np.int64)
+    """The cuts that held its parent's bound up."""
     turn: tuple[int, int] = (0, 0)
     """The value that it gave its link, and that link."""
     moved: float = 0.0
@@ -83,12 +85,15 @@ class BranchAndCut:
         self._calls = 0
 
     @property
+    def open_bound(self) -> float:
+        """The least bound of any branch."""
+        least = min(self._stuck, self._open[0].bound if self._open else np.inf)
+        return self._goal.value if least >= self._cutoff else least
+
+    @property
     def bound(self) -> float:
         """No plan has a lower value."""
-        least = min(self._stuck, self._open[0].bound if self._open else np.inf)
-        if least >= self._cutoff:
-            return self._goal.value
-        return float(np.ceil(least - 1e-6)) if self._is_whole else least
+        return float(np.ceil(self.open_bound - 1e-6)) if self._is_whole else self.open_bound
 
     @property
     def is_done(self) -> bool:
@@ -121,16 +126,16 @@ class BranchAndCut:
 
     def _cut_root(self) -> None:
         """Cuts are aimed at a running mean of the solutions, which swing too wildly to be worth cutting off."""
-        bound, _, fixed, _, _ = self._open[0]
+        bound, _, fixed, *_ = self._open[0]
         self._cut(self._centre, 2 * _TRIES)
-        solution = self._solve(fixed)
+        solution = self._solve(fixed, self._centre.binding)
         self._open[0] = PlanBranch(max(bound, solution.bound), 0, fixed)
         self._root_bounds.append(self._open[0].bound)
         self._centre = solution._replace(values=_MEMORY * self._centre.values + (1 - _MEMORY) * solution.values)
 
     def _visit(self) -> None:
-        bound, _, fixed, turn, moved = heapq.heappop(self._open)
-        solution = self._tighten(fixed)
+        bound, _, fixed, binding, turn, moved = heapq.heappop(self._open)
+        solution = self._tighten(fixed, binding)
         if moved:
             self._rises[turn] += max(min(solution.bound, self._goal.value) - bound, 0) / moved
             self._trials[turn] += 1
@@ -138,14 +143,15 @@ class BranchAndCut:
         if solution.bound < self._cutoff:
             self._split(fixed, solution, max(bound, solution.bound))
 
-    def _solve(self, fixed: Fixed) -> Solution:
+    def _solve(self, fixed: Fixed, likely: Ints) -> Solution:
         low, high = np.append(fixed == 1, np.zeros(self._claims)), np.append(fixed != 0, np.ones(self._claims))
-        return self._program.solve(low, high, self._cutoff, np.clip(self._goal.pool.clock.left, 0.01, 1.0))
+        return self._program.solve(low, high, self._cutoff, likely, self._goal.pool.clock.stop)
 
-    def _tighten(self, fixed: Fixed) -> Solution:
+    def _tighten(self, fixed: Fixed, likely: Ints) -> Solution:
         """Solve a branch with new cuts: a round of them, and as many as it takes while the plan is whole."""
         for round in range(_MOST_ROUNDS):
-            solution = self._solve(fixed)
+            solution = self._solve(fixed, likely)
+            likely = solution.binding
             if solution.bound >= self._cutoff or self._goal.pool.clock.is_over():
                 break
             shares = solution.values[: self._links]
@@ -165,7 +171,7 @@ class BranchAndCut:
         shares, claimed, is_cut = solution.values[: self._links], self._claimed(solution), False
         open_to_cuts = np.flatnonzero(claimed > 0.05)
         for source, place, kind in self._rng.random((tries * (10 if self._claims else 1), 3)).tolist():
-            among = solution.binding if source < _BINDING else self._goal.hard
+            among = self._program.demand_of[solution.binding] if source < _BINDING else self._goal.hard
             among = among if len(among) and source < _BINDING + _HARD else open_to_cuts
             if len(among) and claimed[demand := among.item(int(place * len(among)))] > 0.05:
                 self._calls += 1
@@ -212,6 +218,5 @@ class BranchAndCut:
         for side in (0, 1):
             child, moved = fixed.copy(), moves.item(side, link)
             child[link] = side
-            heapq.heappush(
-                self._open, PlanBranch(bound, next(self._ranks), child, (side, link), moved * (moved > 1e-3))
-            )
+            step = (side, link), moved * (moved > 1e-3)
+            heapq.heappush(self._open, PlanBranch(bound, next(self._ranks), child, solution.binding, *step))

@@ -13,7 +13,7 @@ from sharedrisk.runtime.arrays import Flags, Floats
 
 _DEPTH = 0.98
 """A cut is worth having if the plan has less than this part of what it asks."""
-_PATIENCE = 2000
+_PATIENCE = 1000
 """The branches that the proof of one cut may take."""
 _MOST_TOLLS = 1 << 22
 

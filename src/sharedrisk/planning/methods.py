@@ -18,13 +18,12 @@ from sharedrisk.runtime.arrays import Flags, SmallInts
 
 _FIRST_STEPS = 40
 _MOST_STEPS = 600
-_EFFORT_A_STEP = 400
+_EFFORT_A_STEP = 800
 """What the tree may spend for each step of annealing, in branches of the pair search."""
 _QUICK_TURNS = 4
-_STALL_TURNS, _STALL = 5, 0.05
+_STALL_TURNS, _STALL = 3, 0.1
 """The search has stalled once so many turns have closed less than this part of the gap."""
-_BEFORE_STALLING = 0.3
-"""Of the time. Small networks have quick turns, and often a proof within this."""
+_FEWEST_TURNS = 10
 _SEARCH_SHARE = 0.92
 """Of the time. The rest is for dropping needless links, and for the curve."""
 
@@ -89,27 +88,26 @@ def within_budget(pool: PairPool, budget: float, clock: Clock) -> Choice:
 
 
 def _narrow(goal: Annealer | Spender, tree: BranchAndCut, until: Until = "the time limit") -> None:
-    """Improve the plan and the bound by turns. The longer the plan has stood, the more of a turn goes to the bound."""
-    pool, clock, idle = goal.pool, goal.pool.clock, 0
+    """Improve the plan and the bound by turns. A turn goes mostly to the bound, unless the plan last gained more."""
+    pool, clock, is_idle = goal.pool, goal.pool.clock, False
     gaps: list[float] = []
     # A step takes longer on a large network, and the tree must still get its turn.
     slowness = max(len(pool.problem.costs) // 100, 1)
     for turn in islice(count(), _QUICK_TURNS if until == "a few turns" else None):
-        gaps.append(goal.value - tree.bound)
-        may_stall = until == "a stall" and clock.used >= _BEFORE_STALLING * (clock.used + clock.left)
-        if tree.is_done or clock.is_over() or (may_stall and has_stalled(gaps)):
+        gaps.append(goal.value - tree.open_bound)
+        if tree.is_done or clock.is_over() or (until == "a stall" and has_stalled(gaps)):
             return
-        steps, before = min(_FIRST_STEPS << min(turn, 10), _MOST_STEPS), goal.value
-        goal.run(max(steps // slowness, 3), tree.bound)
-        idle = 0 if goal.value < before else idle + 1
-        tree.run(steps * min(1 + idle, 4) * _EFFORT_A_STEP)
+        steps, value, bound = min(_FIRST_STEPS << min(turn, 10), _MOST_STEPS), goal.value, tree.open_bound
+        goal.run(max(steps // slowness // (1 + is_idle), 3), tree.bound)
+        tree.run(steps * (1 + is_idle) * _EFFORT_A_STEP)
         pool.during(clock.part(clock.left / 2), goal.polish)
         pool.follow(clock)
+        is_idle = turn >= _QUICK_TURNS - 1 and value - goal.value <= tree.open_bound - bound
 
 
 def has_stalled(gaps: list[float]) -> bool:
     """From the gap between the plan and its bound before each turn."""
-    return len(gaps) > _STALL_TURNS and gaps[-1] > (1 - _STALL) * gaps[-1 - _STALL_TURNS]
+    return len(gaps) > _FEWEST_TURNS and gaps[-1] > (1 - _STALL) * gaps[-1 - _STALL_TURNS]
 
 
 def _build_order(pool: PairPool, plan: Flags, clock: Clock) -> list[PlanPoint]:

@@ -10,7 +10,7 @@ import numpy as np
 from sharedrisk.planning.pairs import DOUBTS, FOUND, UNDECIDED, Ground, PairWorkspace, find_pair
 from sharedrisk.runtime.arrays import Flags, Floats, Ints, SmallInts
 from sharedrisk.runtime.jit import helper, kernel
-from sharedrisk.runtime.primitives import FIRST
+from sharedrisk.runtime.primitives import FIRST, unsigned
 from sharedrisk.runtime.references import by_reference
 
 
@@ -40,8 +40,8 @@ class Store(NamedTuple):
 def weight_of_path(store: Store, path: int | np.int64) -> float:
     pair_cache, weight = store.pair_cache, store.ground.weight
     total = pair_cache.base[path]
-    for position in range(pair_cache.start[path], pair_cache.start[path + 1]):
-        total += weight[pair_cache.links[position]]
+    for position in range(unsigned(pair_cache.start[path]), unsigned(pair_cache.start[path + 1])):
+        total += weight[unsigned(pair_cache.links[position])]
     return total
 
 
@@ -175,7 +175,9 @@ def add_gains(whole: Store, demands: Ints, worth: Floats, power: float, best: Fl
             for path in range(2 * pair, 2 * pair + 2):
                 scale = other / pair_cache.limit[pair]
                 for position in range(pair_cache.start[path], pair_cache.start[path + 1]):
-                    link = pair_cache.links[position]
+                    link = unsigned(pair_cache.links[position])
+                    if (one - (ground.before[link] - ground.after[link])) * scale >= now:
+                        break
                     best[link] = min(best[link], (one - (ground.weight[link] - ground.after[link])) * scale)
                 one, other = other, one
         way = np.log(now)

@@ -13,7 +13,7 @@ from sharedrisk.model.graph import Digraph
 from sharedrisk.routing.rules import LinkDistances
 from sharedrisk.runtime.arrays import Flags, Floats, Ints, SmallInts
 from sharedrisk.runtime.jit import helper
-from sharedrisk.runtime.primitives import FIRST, Heap, new_heap, pop, push
+from sharedrisk.runtime.primitives import FIRST, unsigned
 
 MOST_SPARES = 2
 NONE, FOUND, UNDECIDED = range(3)
@@ -48,7 +48,9 @@ class PairWorkspace(NamedTuple):
     """By layer and node: twice the arc to it, plus 1 if that took a spare; -1 if the layer below is as good."""
     settled: Flags
     ahead: Floats
-    heap: Heap
+    keys: Floats
+    waiting: Ints
+    """With `keys`: the nodes that a path search has reached and not left."""
     banned: Ints
     """By side and link: the depth at which it was banned, or 0."""
     marks: Flags
@@ -72,7 +74,8 @@ def new_room(graph: Digraph, stop: Flags) -> PairWorkspace:
         np.zeros((layers, nodes), np.int64),
         np.zeros(nodes, np.bool_),
         np.zeros((2, nodes)),
-        new_heap(2 * len(graph.arcs) + 1),
+        np.zeros(2 * len(graph.arcs) + 2),
+        np.zeros(2 * len(graph.arcs) + 2, np.int64),
         np.zeros((2, links), np.int64),
         np.zeros(links, np.bool_),
         np.zeros(links),
@@ -229,38 +232,47 @@ def _route(ground: Ground, room: PairWorkspace, demand: int, side: int, depth: i
 
 @helper
 def _spread(ground: Ground, room: PairWorkspace, origin: int, goal: int, side: int, spares: int, most: float) -> None:
-    """A* in one layer after another. Each starts from the nodes that a spare reaches from the layer below."""
-    graph, cost, heap, settled = ground.graph, room.cost, room.heap, room.settled
+    """A* in one layer after another. Each starts from the nodes that a spare reaches from the layer below.
+
+    So few nodes wait at a time that to scan them is quicker than a heap.
+    """
+    start, arcs, heads = ground.graph.start, ground.graph.arcs, ground.graph.head
+    settled, ahead, banned, keys, waiting = room.settled, room.ahead[side], room.banned[side], room.keys, room.waiting
     weight = ground.second_weight if side else ground.weight
     for layer in range(spares + 1):
-        heap.size[0] = 0
+        cost, below, via, count = room.cost[layer], room.cost[layer - 1], room.via[layer], 0
         for node in range(len(settled)):
-            cost[layer, node], room.via[layer, node] = cost[layer - 1, node] if layer else np.inf, -1
+            cost[node], via[node] = below[node] if layer else np.inf, -1
         if layer == 0:
-            cost[0, origin] = 0.0
-            push(heap, 0.0, 0.0, origin)
+            cost[origin], keys[0], waiting[0], count = 0.0, 0.0, origin, 1
+        for node in range(len(settled) if layer else 0):
+            for position in range(start[node], start[node + settled[node]]):
+                arc = arcs[position]
+                head, further = heads[arc], below[node] + ground.after[arc >> 1]
+                if further < cost[head] and not banned[arc >> 1]:
+                    cost[head], via[head] = further, 2 * arc + 1
+                    keys[count], waiting[count] = further + ahead[head], head
+                    count += keys[count] < most
         for node in range(len(settled)):
-            if layer and settled[node]:
-                for position in range(graph.start[node], graph.start[node + 1]):
-                    arc = graph.arcs[position]
-                    head, further = graph.head[arc], cost[layer - 1, node] + ground.after[arc >> 1]
-                    if further < cost[layer, head] and not room.banned[side, arc >> 1]:
-                        cost[layer, head], room.via[layer, head] = further, 2 * arc + 1
-                        if further + room.ahead[side, head] < most:
-                            push(heap, further + room.ahead[side, head], 0.0, head)
             settled[node] = False
-        while heap.size[0]:
-            node = pop(heap)[2]
+        while count:
+            least, place = keys[0], 0
+            for other in range(1, count):
+                place = other if keys[other] < least else place
+                least = min(least, keys[other])
+            node, count = unsigned(waiting[place]), count - 1
+            keys[place], waiting[place] = keys[count], waiting[count]
             if node == goal:
-                most = cost[layer, node]
+                most = cost[node]
                 break
             if settled[node]:
                 continue
             settled[node] = True
-            for position in range(graph.start[node], graph.start[node + 1]):
-                arc = graph.arcs[position]
-                head, further = graph.head[arc], cost[layer, node] + weight[arc >> 1]
-                if further < cost[layer, head] and not settled[head] and not room.banned[side, arc >> 1]:
-                    cost[layer, head], room.via[layer, head] = further, 2 * arc
-                    if further + room.ahead[side, head] < most:
-                        push(heap, further + room.ahead[side, head], 0.0, head)
+            for position in range(unsigned(start[node]), unsigned(start[node + 1])):
+                arc = unsigned(arcs[position])
+                head, link = unsigned(heads[arc]), unsigned(arc >> 1)
+                further = cost[node] + weight[link]
+                if (further < cost[head]) & (not settled[head]) & (banned[link] == 0):
+                    cost[head], via[head] = further, 2 * arc
+                    keys[count], waiting[count] = further + ahead[head], head
+                    count += keys[count] < most

@@ -1,6 +1,7 @@
 """The pairs known for each demand, and the questions that planners ask of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from math import expm1, log1p
 from typing import TypeVar
@@ -11,7 +12,7 @@ from sharedrisk.model.availability import Evaluator, LinkPaths
 from sharedrisk.model.risks import CERTAIN
 from sharedrisk.planning.clock import Clock
 from sharedrisk.planning.pair_cache import PairCache, Store, add_gains, add_losses, prune, shelve_safest, sift
-from sharedrisk.planning.pairs import DOUBTS, Ground, new_room
+from sharedrisk.planning.pairs import DOUBTS, PATIENCE, Ground, new_room
 from sharedrisk.planning.problem import Problem, with_everyday
 from sharedrisk.routing.answers import Answers
 from sharedrisk.routing.link_distances import no_nearness
@@ -24,6 +25,7 @@ _MOST_LINKS = 1 << 23
 """Over all pairs, before those that no cache holds are thrown away."""
 _BATCH = 2048
 """Demands in one call of a kernel, each of which may add a pair."""
+_HASTY = 40
 
 
 class PairPool:
@@ -53,6 +55,16 @@ class PairPool:
         """Do a job whose searches end with this clock. From then on it has only the cached pairs."""
         self.follow(clock)
         return clock.run(job)
+
+    @contextmanager
+    def hasty(self) -> Iterator[None]:
+        """Searches give up soon. A pair is mostly found at once, and to prove that there is none takes far longer."""
+        tally = self.store.room.tally
+        patience, tally[PATIENCE] = tally.item(PATIENCE), _HASTY
+        try:
+            yield
+        finally:
+            tally[PATIENCE] = patience
 
     def all_but(self, demands: Ints) -> Flags:
         flags = np.ones(len(self.problem), np.bool_)

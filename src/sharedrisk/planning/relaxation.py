@@ -1,20 +1,22 @@
-"""The linear program over the cuts found so far, solved by HiGHS, with bounds that do not rest on its tolerances."""
+"""The linear program over the cuts found so far, with bounds that do not rest on the solver's tolerances."""
 
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
-from sharedrisk.runtime.arrays import Floats, Ints
+from sharedrisk.planning.simplex import NO_SOLUTION, Rows, new_basis, optimise
+from sharedrisk.runtime.arrays import Flags, Floats, Ints
 
 VIOLATED = 2e-3
-_MOST_NEW = 10
-_MOST_IDLE = 15
-_IDLE_SOLVES = 4
+_MOST_NEW = 30
 _MOST_CUTS = 8000
 _MOST_ENTRIES = 1 << 22
+_MOST_PIVOTS = 10_000
+"""In one solve, and before a basis is given up for the rounding errors that it has gathered."""
+_ENTRIES_A_BRANCH = 3000
+"""Those that take as long as a branch of the pair search, which is the unit of effort."""
 _STEP = 2.0**-14
-"""Coefficients are rounded up to a multiple of this, which float32 holds exactly and HiGHS does not take for 0."""
+"""Coefficients are rounded up to a multiple of this, which float32 holds exactly."""
 
 
 class Cut(NamedTuple):
@@ -30,109 +32,82 @@ class Solution(NamedTuple):
     reduced: Floats
     """By column: what the bound gains for each unit that it moves from its cheaper end."""
     binding: Ints
-    """The demand of each cut that holds the bound up."""
+    """The cuts that hold the bound up."""
 
 
 class Relaxation:
     """Minimises over columns from 0 to 1: first the links, then perhaps one for each demand, which is 1 if it is met.
 
-    If demands have columns, a cut asks only for as much as its demand's. HiGHS holds the cuts that have mattered
-    lately. Some thousands more are kept, and a new one takes the place of the one that has been out of use longest.
+    If demands have columns, a cut asks only for as much as its demand's. Some thousands of cuts are kept, and a new one
+    takes the place of the one that has been out of use longest.
     """
 
     def __init__(self, objective: Floats, links: int, side: tuple[Floats, float] | None = None) -> None:
         """`side` is one more constraint: coefficients, and the least that their sum may be."""
         self._scale = float(np.abs(objective).max(initial=0)) or 1.0
-        self._objective, self._links, self._side = objective / self._scale, links, None
-        self._columns, self._has_claims = np.arange(len(objective), dtype=np.int32), len(objective) > links
+        self._objective, self._links, self._has_claims = objective / self._scale, links, len(objective) > links
         room = max(min(_MOST_CUTS, _MOST_ENTRIES // links), 100)
-        self._cuts, self._demand = np.zeros((room, links), np.float32), np.zeros(room, np.int64)
-        self._last_use, self._count, self._solves = np.zeros(room, np.int64), 0, 0
-        self._held: Ints = np.zeros(0, np.int64)
+        coefficients, least = side or (np.zeros(len(objective)), 0.0)
+        largest = float(np.abs(coefficients).max()) or 1.0
+        dense, claims = np.zeros((room, links), np.float32), np.full(room, -1)
+        self._rows = Rows(dense, claims, coefficients / largest, np.full(room, 1.0 - self._has_claims))
+        self._rows.least[0] = least / largest
+        self._basis, self._pivots = new_basis(room, len(objective)), 0
+        self._last_use, self._count, self._solves = np.zeros(room, np.int64), 1, 0
+        self.demand_of = np.zeros(room, np.int64)
         self.effort = 0
-        self._highs = highs = highspy.Highs()
-        options = {"output_flag": False, "presolve": "off", "simplex_scale_strategy": 0, "threads": 1}
-        for option, value in options.items():
-            highs.setOptionValue(option, value)
-        highs.addVars(len(objective), np.zeros(len(objective)), np.ones(len(objective)))
-        highs.changeColsCost(len(objective), self._columns, self._objective)
-        if side:
-            largest = float(np.abs(side[0]).max()) or 1.0
-            self._side = side[0] / largest, side[1] / largest
-            highs.addRow(self._side[1], np.inf, len(objective), self._columns, self._side[0])
+
+    @property
+    def _basic(self) -> Ints:
+        return self._basis.rows[: self._basis.size.item(0)]
 
     def add(self, cut: Cut) -> None:
         row = self._count
-        if row == len(self._cuts):
+        if row == len(self._last_use):
             stamps = self._last_use.copy()
-            stamps[self._held] = self._solves + 1
+            stamps[0] = stamps[self._basic] = self._solves + 1
             if stamps[row := int(stamps.argmin())] > self._solves:
                 return
-        self._cuts[row], self._demand[row] = np.ceil(cut.coefficients / _STEP) * _STEP, cut.demand
+        self._rows.dense[row], self.demand_of[row] = np.ceil(cut.coefficients / _STEP) * _STEP, cut.demand
+        self._rows.claim[row] = self._links + cut.demand if self._has_claims else -1
         self._last_use[row], self._count = self._solves, max(self._count, row + 1)
 
-    def solve(self, low: Floats, high: Floats, cutoff: float, seconds: float) -> Solution:
-        """The optimum under all cuts, unless the bound passes `cutoff` first. With no solution it is infinite."""
-        highs = self._highs
-        self._release()
+    def solve(self, low: Floats, high: Floats, cutoff: float, likely: Ints, stop: Flags) -> Solution:
+        """The optimum, unless the bound passes `cutoff` or `stop` is set first. The `likely` cuts are tried first."""
+        basis, left, watched = self._basis, _MOST_PIVOTS, np.union1d(self._basic, np.append(likely, 0))
         self._solves += 1
-        highs.changeColsBounds(len(low), self._columns, low, high)
-        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+        if self._pivots > _MOST_PIVOTS:
+            basis.size[0] = self._pivots = 0
         while True:
-            highs.run()
-            self.effort += 100 + len(self._held) * len(low) // 30
-            if (status := highs.getModelStatus()) == highspy.HighsModelStatus.kInfeasible:
-                return Solution(low, np.inf, np.zeros(len(low)), self._held[:0])
-            found = highs.getSolution()
-            duals = np.maximum(found.row_dual, 0) if found.dual_valid else np.zeros(highs.getNumRow())
-            values = np.clip(found.col_value, low, high) if found.value_valid else low
-            solution = self._bounded(values, duals, low, high)
-            if (
-                solution.bound >= cutoff
-                or status != highspy.HighsModelStatus.kOptimal
-                or not self._hold_violated(values)
-            ):
+            pivots = optimise(self._rows, basis, self._objective, low, high, watched, left, stop)
+            if pivots == NO_SOLUTION:
+                solution, basis.size[0] = self._bounded(low, high), 0
                 return solution
+            left, self._pivots = left - pivots, self._pivots + pivots
+            entries = pivots * len(watched) * (self._links + len(watched)) + self._count * self._links // 4
+            self.effort += 20 + entries // _ENTRIES_A_BRANCH
+            is_past = self._objective @ basis.values * self._scale > cutoff
+            if not left or is_past or not len(broken := self._broken()):
+                return self._bounded(low, high)
+            watched = np.concatenate([[0], self._basic, broken])
 
-    def _bounded(self, values: Floats, duals: Floats, low: Floats, high: Floats) -> Solution:
+    def _bounded(self, low: Floats, high: Floats) -> Solution:
         """Lagrange's bound, which holds for any prices that are not negative."""
-        reduced, bound = self._objective.copy(), 0.0
-        if self._side:
-            reduced, bound, duals = reduced - duals[0] * self._side[0], duals[0] * self._side[1], duals[1:]
-        rows, duals = self._held[duals > 0], duals[duals > 0]
+        prices = self._basis.prices[: len(self._basic)]
+        rows, prices = self._basic[prices > 0], prices[prices > 0]
         self._last_use[rows] = self._solves
-        reduced[: self._links] -= duals @ self._cuts[rows]
+        reduced = self._objective - prices[rows == 0].sum() * self._rows.side
+        reduced[: self._links] -= np.einsum("i,ij->j", prices, self._rows.dense[rows])
         if self._has_claims:
-            reduced += np.bincount(self._links + self._demand[rows], duals, len(reduced))
-        else:
-            bound += float(duals.sum())
-        bound += float(reduced @ np.where(reduced > 0, low, high))
-        return Solution(values, bound * self._scale, reduced * self._scale, self._demand[rows])
+            reduced += np.bincount(self._rows.claim[rows[rows > 0]], prices[rows > 0], len(reduced))
+        bound = float(prices @ self._rows.least[rows] + reduced @ np.where(reduced > 0, low, high))
+        values = np.clip(self._basis.values, low, high)
+        return Solution(values, bound * self._scale, reduced * self._scale, rows[rows > 0])
 
-    def _hold_violated(self, values: Floats) -> bool:
-        excess = np.einsum("ij,j->i", self._cuts[: self._count], values[: self._links].astype(np.float32))
-        excess -= values[self._links + self._demand[: self._count]] if self._has_claims else 1
-        excess[self._held] = 0
-        rows: Ints = np.flatnonzero(excess < -VIOLATED)
-        if not len(rows):
-            return False
-        rows = rows[np.argsort(excess[rows], kind="stable")[: _MOST_NEW * (20 if self._has_claims else 1)]]
-        row, column = np.nonzero(self._cuts[rows])
-        coefficient = self._cuts[rows[row], column].astype(np.float64)
-        if self._has_claims:
-            ends = np.searchsorted(row, np.arange(len(rows)), side="right")
-            row, coefficient = np.insert(row, ends, np.arange(len(rows))), np.insert(coefficient, ends, -1)
-            column = np.insert(column, ends, self._links + self._demand[rows])
-        starts, least = np.searchsorted(row, np.arange(len(rows))), np.full(len(rows), 1.0 - self._has_claims)
-        self._highs.addRows(
-            len(rows), least, least + np.inf, len(row), starts.astype(np.int32), column.astype(np.int32), coefficient
-        )
-        self._held, self._last_use[rows] = np.append(self._held, rows), self._solves
-        return True
-
-    def _release(self) -> None:
-        idle = self._last_use[self._held] < self._solves - _IDLE_SOLVES
-        if idle.sum() > _MOST_IDLE:
-            rows = np.flatnonzero(idle).astype(np.int32) + bool(self._side)
-            self._highs.deleteRows(len(rows), rows)
-            self._held = self._held[~idle]
+    def _broken(self) -> Ints:
+        """The cuts that the solution breaks most."""
+        values, cuts = self._basis.values, slice(1, self._count)
+        excess = np.einsum("ij,j->i", self._rows.dense[cuts], values[: self._links].astype(np.float32))
+        excess -= values[self._rows.claim[cuts]] if self._has_claims else 1
+        rows = np.flatnonzero(excess < -VIOLATED)
+        return 1 + rows[np.argsort(excess[rows], kind="stable")[: _MOST_NEW * (5 if self._has_claims else 1)]]

@@ -3,8 +3,9 @@
 The weights a ≤ b of a pair that meets its target lie under a convex curve, and so under one of a few chords:
 a + slope × b ≤ allowance. Times any positive scale, that adds up link by link. Let each link of a pair pay its weight
 as it is, or else its upgraded weight and its toll, whichever is less. What the pair pays beyond the allowance is then
-at most the tolls of the plan, and the pair search finds the least of that over all pairs. Any tolls and scales give a
-valid cut. They are tuned against a fractional plan by gradient steps on the demand's cache.
+at most the tolls of the plan, and the pair search finds the least of that over all pairs. A link that alone outweighs
+what a chord allows the lighter path has no choice but to pay its toll. Any tolls and scales give a valid cut. They are
+tuned against a fractional plan by gradient steps on the demand's cache.
 """
 
 from typing import NamedTuple
@@ -13,17 +14,18 @@ import numpy as np
 
 from sharedrisk.planning.pair_cache import Store, shelve_found, to_front
 from sharedrisk.planning.pairs import FOUND, NONE, Ground, find_pair
-from sharedrisk.runtime.arrays import Floats
+from sharedrisk.runtime.arrays import Floats, SmallInts
 from sharedrisk.runtime.jit import helper, kernel
-from sharedrisk.runtime.primitives import FIRST
+from sharedrisk.runtime.primitives import FIRST, unsigned
 from sharedrisk.runtime.references import by_reference
 
-_MOST_CHORDS = 12
+_MOST_CHORDS = 8
 _CHORD_RATIO = 1.5
 """Of the heavier path's weights at the two ends of a chord."""
 _MOST_SEARCHES = 20
 _TUNED_SEARCHES = 3
 _STEPS = 5
+_TUNED_SLOTS = 24
 _TOLL_RATE = 0.15
 _SCALE_RATE = 0.05
 _SOFTNESS = 0.05
@@ -38,6 +40,8 @@ class Tolls(NamedTuple):
     toll: Floats
     slope: Floats
     allowance: Floats
+    light: Floats
+    """The most that the lighter path weighs under each chord."""
     scale: Floats
 
 
@@ -45,7 +49,9 @@ class Ledger(NamedTuple):
     """Room for tuning the tolls of any demand."""
 
     pays: Floats
-    """By side, link and chord."""
+    """By link, and then by chord for the first side and again for the second."""
+    sums: Floats
+    """The same by path, for one pair."""
     short: Floats
     """By slot, by which of its paths is the first side, and by chord."""
     least: Floats
@@ -56,7 +62,8 @@ class Ledger(NamedTuple):
 
 def new_ledger(links: int, slots: int) -> Ledger:
     chords = _MOST_CHORDS
-    return Ledger(np.zeros((2, links, chords)), np.zeros((slots, 2, chords)), np.zeros(chords), np.zeros(links))
+    shapes = (links, 2 * chords), (2, 2 * chords), (slots, 2, chords), (chords,), (links,)
+    return Ledger(*(np.zeros(shape) for shape in shapes))
 
 
 def new_tolls(ground: Ground, demand: int, heaviest: float) -> Tolls:
@@ -67,7 +74,9 @@ def new_tolls(ground: Ground, demand: int, heaviest: float) -> Tolls:
     heavy = level * np.geomspace(1, span, min(int(np.log(span) / np.log(_CHORD_RATIO)) + 2, _MOST_CHORDS))
     light = -np.log1p(limit / np.expm1(-heavy))
     slope = np.append(np.maximum(-np.diff(light) / np.diff(heavy), 0), 0)
-    return Tolls(0.7 * (ground.before - ground.after), slope, light + slope * heavy, np.ones(len(slope)))
+    return Tolls(
+        0.7 * (ground.before - ground.after), slope, light + slope * heavy, light * (1 + 1e-9), np.ones(len(slope))
+    )
 
 
 @kernel
@@ -77,7 +86,9 @@ def find_shortfall(whole: Store, own: Tolls, space: Ledger, shares: Floats, dema
     for search in range(_MOST_SEARCHES):
         for _ in range(_STEPS if search < _TUNED_SEARCHES else 0):
             _tune(store, tolls, ledger, shares, demand)
-        shortfall, paid = _CLAIMED * _reckon(store, tolls, ledger, demand), 0.0
+        least = _reckon(store, tolls, ledger, demand, len(ledger.short))
+        shortfall, paid = _CLAIMED * least, 0.0
+        _bring_forward(store, tolls, ledger, demand, len(ledger.short), least * (1 + _SOFTNESS))
         for link in range(len(shares)):
             paid += min(tolls.toll[link], shortfall) * shares[link]
         # A tiny shortfall could be rounding error.
@@ -102,7 +113,8 @@ def _refute(store: Store, tolls: Tolls, ledger: Ledger, demand: int, shortfall: 
                 chord = other
         ledger.least[chord] = np.inf
         for link in range(len(tolls.toll)):
-            ground.weight[link], ground.second_weight[link] = ledger.pays[0, link, chord], ledger.pays[1, link, chord]
+            ground.weight[link] = ledger.pays[link, chord]
+            ground.second_weight[link] = ledger.pays[link, _MOST_CHORDS + chord]
         limit = shortfall + tolls.scale[chord] * tolls.allowance[chord]
         outcome = find_pair(ground, store.room, demand, FIRST, limit, np.False_)
         if outcome != NONE:
@@ -111,43 +123,51 @@ def _refute(store: Store, tolls: Tolls, ledger: Ledger, demand: int, shortfall: 
 
 
 @helper
-def _reckon(store: Store, tolls: Tolls, ledger: Ledger, demand: int) -> float:
-    """Fill in the ledger, and return the least shortfall in the cache."""
-    ground, pair_cache, pays, short, chords = (
-        store.ground,
-        store.pair_cache,
-        ledger.pays,
-        ledger.short,
-        len(tolls.slope),
-    )
+def _reckon(store: Store, tolls: Tolls, ledger: Ledger, demand: int, slots: int) -> float:
+    """Fill in the ledger, and return the least shortfall in the first slots of the cache."""
+    ground, pair_cache, pays, short = store.ground, store.pair_cache, ledger.pays, ledger.short
+    chords, sums = len(tolls.slope), ledger.sums
+    for link in range(len(tolls.toll)):
+        before, after, toll = ground.before[link], ground.after[link], tolls.toll[link]
+        for chord in range(chords):
+            rate, second = tolls.scale[chord], tolls.scale[chord] * tolls.slope[chord]
+            pays[link, chord] = min(rate * before if before <= tolls.light[chord] else np.inf, rate * after + toll)
+            pays[link, _MOST_CHORDS + chord] = min(second * before, second * after + toll)
     for chord in range(chords):
         ledger.least[chord] = 1e300
-        for side in range(2):
-            rate = tolls.scale[chord] * (tolls.slope[chord] if side else 1.0)
-            for link in range(len(tolls.toll)):
-                pays[side, link, chord] = min(rate * ground.before[link], rate * ground.after[link] + tolls.toll[link])
     least = np.inf
-    for slot in range(len(short)):
+    for slot in range(slots):
         pair = np.int64(pair_cache.slots[demand, slot])
+        for path in range(2):
+            for lane in range(2 * _MOST_CHORDS):
+                sums[path, lane] = 0.0 if pair >= 0 else np.inf
+            if pair >= 0:
+                first, last = pair_cache.start[2 * pair + path], pair_cache.start[2 * pair + path + 1]
+                _add_up(pays, pair_cache.links[first:last], sums[path])
         for chord in range(chords):
-            start = -tolls.scale[chord] * tolls.allowance[chord] if pair >= 0 else np.inf
-            short[slot, 0, chord] = short[slot, 1, chord] = start
-        for path in range(2 if pair >= 0 else 0):
-            for position in range(pair_cache.start[2 * pair + path], pair_cache.start[2 * pair + path + 1]):
-                link = pair_cache.links[position]
-                for chord in range(chords):
-                    short[slot, path, chord] += pays[0, link, chord]
-                    short[slot, 1 - path, chord] += pays[1, link, chord]
-        for chord in range(chords):
-            ledger.least[chord] = min(ledger.least[chord], short[slot, 0, chord], short[slot, 1, chord])
+            for path in range(2):
+                paid = sums[path, chord] + sums[1 - path, _MOST_CHORDS + chord]
+                short[slot, path, chord] = paid - tolls.scale[chord] * tolls.allowance[chord]
+                ledger.least[chord] = min(ledger.least[chord], short[slot, path, chord])
             least = min(least, ledger.least[chord])
     return least
 
 
 @helper
+def _add_up(pays: Floats, links: SmallInts, sums: Floats) -> None:
+    """Four lanes at a time, which stay in a register."""
+    for lane in range(0, 2 * _MOST_CHORDS, 4):
+        a = b = c = d = 0.0
+        for link in links:
+            row = pays[unsigned(link)]
+            a, b, c, d = a + row[lane], b + row[lane + 1], c + row[lane + 2], d + row[lane + 3]
+        sums[lane], sums[lane + 1], sums[lane + 2], sums[lane + 3] = a, b, c, d
+
+
+@helper
 def _tune(store: Store, tolls: Tolls, ledger: Ledger, shares: Floats, demand: int) -> None:
     """Raise the tolls of the links that the best pairs buy more of than the plan does, and lower the others."""
-    ground, least = store.ground, _reckon(store, tolls, ledger, demand)
+    ground, least = store.ground, _reckon(store, tolls, ledger, demand, FIRST + _TUNED_SLOTS)
     softness = _SOFTNESS * max(least, 0.3 * np.sqrt(ground.limit[demand]))
     total = mean = top = 0.0
     for link in range(len(shares)):
@@ -162,10 +182,16 @@ def _tune(store: Store, tolls: Tolls, ledger: Ledger, shares: Floats, demand: in
     for link in range(len(shares)):
         gain = ground.before[link] - ground.after[link]
         toll = tolls.toll[link] * total / mean + _TOLL_RATE * gain * (ledger.bought[link] / total - shares[link])
-        tolls.toll[link] = min(max(toll, 0.0), top * gain)
-    for slot in range(len(ledger.short)):
+        tolls.toll[link] = min(max(toll, 0.0), max(top * gain, least))
+    _bring_forward(store, tolls, ledger, demand, FIRST + _TUNED_SLOTS, least + softness)
+
+
+@helper
+def _bring_forward(store: Store, tolls: Tolls, ledger: Ledger, demand: int, slots: int, below: float) -> None:
+    """The pairs that fall least short."""
+    for slot in range(slots):
         for chord in range(len(tolls.slope)):
-            if min(ledger.short[slot, 0, chord], ledger.short[slot, 1, chord]) < least + softness:
+            if min(ledger.short[slot, 0, chord], ledger.short[slot, 1, chord]) < below:
                 to_front(store.pair_cache.slots[demand], slot)
                 break
 
@@ -176,7 +202,7 @@ def _tune_chord(
 ) -> float:
     """Note what a chord's best pairs buy, and raise its scale if they still weigh too much. Returns their mass."""
     ground, pair_cache, mass, weight = store.ground, store.pair_cache, 0.0, 0.0
-    for entry in range(2 * len(ledger.short)):
+    for entry in range(2 * _TUNED_SLOTS):
         above = (ledger.short[entry >> 1, entry & 1, chord] - ledger.least[chord]) / softness
         if above > 4:
             continue
@@ -190,6 +216,7 @@ def _tune_chord(
                 gain = slope * (ground.before[link] - ground.after[link])
                 worth = tolls.scale[chord] * gain
                 buys = min(max(0.5 + 5 * (worth - tolls.toll[link]) / (worth + 1e-300), 0.0), 1.0) if worth else 0.0
+                buys = buys if side or ground.before[link] <= tolls.light[chord] else 1.0
                 ledger.bought[link] += pull * part * buys
                 weight += part * (slope * ground.before[link] - buys * gain)
     tolls.scale[chord] *= np.exp(_SCALE_RATE * min(weight / mass / tolls.allowance[chord] - 1, 1.0))

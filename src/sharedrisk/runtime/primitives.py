@@ -1,6 +1,7 @@
 """Small pieces that kernels are built from: a heap, union-find and growing arrays."""
 
-from typing import NamedTuple, cast
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from sharedrisk.runtime.jit import allocating_kernel, helper
 
 FIRST = cast(int, np.int64(0))
 """Index 0 as an argument. Numba compiles a function anew for every plain literal that it is called with."""
+
+unsigned = cast(Callable[[Any], int], np.uint32)
+"""For an index in a hot loop, which is then not checked for counting from the end."""
 
 
 class Heap(NamedTuple):
