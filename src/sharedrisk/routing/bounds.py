@@ -7,11 +7,10 @@ all paths are down together no more often (Harris's inequality; per event the co
 import numpy as np
 
 from sharedrisk.model.availability import all_down, group_weights, mark_hits
-from sharedrisk.routing.cheapest import cheapest_path
 from sharedrisk.routing.prices import Prices, price
 from sharedrisk.routing.rules import Ends
 from sharedrisk.routing.search_graph import TIE
-from sharedrisk.routing.state import RoutingProblem, SearchWorkspace, Sides, copy_paths, is_fixed, total_km
+from sharedrisk.routing.state import RoutingProblem, SearchWorkspace, Sides, copy_paths, is_fixed, path_for, total_km
 from sharedrisk.runtime.arrays import Bits, Floats
 from sharedrisk.runtime.jit import helper
 from sharedrisk.runtime.words import NO_BITS, lowest_bit
@@ -62,7 +61,7 @@ def relax(problem: RoutingProblem, room: SearchWorkspace, ends: Ends) -> tuple[f
             sides.least[measure, side] = 0.0
             if not is_fixed(problem.limits, side) and (leads or _price_of_lead(problem, room, side) > 0):
                 path = sides.lead[side] if leads else room.trial[side]
-                least, exact = cheapest_path(problem.search_graph, room.single, ends, sides.banned[side], path)
+                least, exact = path_for(problem, room, ends, sides.banned[side], path)
                 if least == np.inf:
                     return np.inf, True
                 sides.least[measure, side] = least
@@ -87,7 +86,7 @@ def harmless_shortcut(problem: RoutingProblem, room: SearchWorkspace, ends: Ends
         if not sides.harmless[side]:
             continue
         _charge(room.single.prices, sides.deemed, side, np.True_)
-        cheapest_path(problem.search_graph, room.single, ends, sides.banned[side], room.trial[side])
+        path_for(problem, room, ends, sides.banned[side], room.trial[side])
         shortcut = room.trial[side : side + 1]
         if total_km(arc_km, shortcut) < total_km(arc_km, sides.lead[side : side + 1]) * (1 - TIE):
             mark_hits(problem.risks.of_link, shortcut, hit)
@@ -128,7 +127,7 @@ def tangent_bound(problem: RoutingProblem, room: SearchWorkspace, ends: Ends, bo
         for word in range(len(prices.full)):
             prices.part[word] = ~sides.deemed[side, word] & ~prices.full[word]
         prices.factor[0] = factor
-        traded, finished = cheapest_path(problem.search_graph, room.single, ends, sides.banned[side], room.trial[side])
+        traded, finished = path_for(problem, room, ends, sides.banned[side], room.trial[side])
         # The slack covers what rounding loses when two nearly equal sums are subtracted.
         tally.group[1 << side] += max((traded * (1 - 1e-14) - least_fatal) / factor - (least - least_fatal), 0.0)
         raised = all_down(tally.group, tally.chance, np.False_)

@@ -9,6 +9,7 @@ from sharedrisk.routing.bounds import harmless_shortcut, relax, spread_bound, ta
 from sharedrisk.routing.branching import costliest_oversight, plant, replay, split, tightest_conflict
 from sharedrisk.routing.cheapest import aim_at, cheapest_path
 from sharedrisk.routing.improve import improve, offer_flow
+from sharedrisk.routing.recall import forget
 from sharedrisk.routing.rules import Ends
 from sharedrisk.routing.search_graph import TIE
 from sharedrisk.routing.state import RoutingProblem, SearchWorkspace, copy_paths, is_fixed, is_valid, offer, total_km
@@ -48,6 +49,7 @@ def solve_each(
         room.single.effort.left[0] = effort
         best.score[0] = best.score[1] = np.inf
         aim_at(problem.search_graph, room.single, ends.target)
+        forget(room.memory)
         figures[row, UNAVAILABILITY] = figures[row, ESTIMATE] = figures[row, LOWER_BOUND] = 1.0
         figures[row, FLOOR] = figures[row, PROVEN] = 1.0
         if room.single.km_ahead[ends.source] == np.inf:

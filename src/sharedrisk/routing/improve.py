@@ -4,11 +4,10 @@ import numpy as np
 
 from sharedrisk.model.availability import all_down, group_weights, mark_hits
 from sharedrisk.routing.bounds import on_all_others
-from sharedrisk.routing.cheapest import cheapest_path
 from sharedrisk.routing.flow import send, take_paths
 from sharedrisk.routing.prices import price_of_row
 from sharedrisk.routing.rules import Ends, exclude_others
-from sharedrisk.routing.state import RoutingProblem, SearchWorkspace, is_fixed, offer
+from sharedrisk.routing.state import RoutingProblem, SearchWorkspace, is_fixed, offer, path_for
 from sharedrisk.runtime.jit import helper
 from sharedrisk.runtime.words import NO_BITS
 
@@ -73,4 +72,4 @@ def _reply(problem: RoutingProblem, room: SearchWorkspace, ends: Ends, side: int
         all_down(tally.group, tally.chance, risks.per_event)
         prices.factor[0] = tally.chance[len(tally.group) - 1 - (1 << side)]
     exclude_others(problem.search_graph.graph, problem.limits, ends, room.trial, side, room.scratch)
-    return cheapest_path(problem.search_graph, room.single, ends, room.scratch, room.trial[side])[0] < np.inf
+    return path_for(problem, room, ends, room.scratch, room.trial[side])[0] < np.inf

@@ -11,6 +11,7 @@ from sharedrisk.model.separation import Strandings
 from sharedrisk.routing.cheapest import Effort, PathWorkspace, new_path_room
 from sharedrisk.routing.flow import Flow, new_flow
 from sharedrisk.routing.prices import new_prices
+from sharedrisk.routing.recall import Memory, new_memory, recalled_path
 from sharedrisk.routing.rules import Ends, Limits, first_conflict
 from sharedrisk.routing.search_graph import TIE, SearchGraph, is_usable
 from sharedrisk.runtime.arrays import Bits, Flags, Floats, Ints
@@ -74,6 +75,7 @@ class Shares(NamedTuple):
 
 class SearchWorkspace(NamedTuple):
     single: PathWorkspace
+    memory: Memory
     flow: Flow
     shares: Shares
     best: Best
@@ -93,6 +95,7 @@ def new_room(problem: RoutingProblem, most_effort: int, stop: Flags) -> SearchWo
     effort = Effort(np.zeros(1, np.int64), stop, per_search, _PATIENCE)
     return SearchWorkspace(
         new_path_room(problem.search_graph, new_prices(risks), effort, most_effort),
+        new_memory(problem.search_graph, words, count),
         new_flow(problem.residual, count),
         Shares(np.zeros(links), np.zeros(links, np.int64), np.zeros(count)),
         Best(best, np.zeros(2), new_tally(risks, count)),
@@ -108,6 +111,13 @@ def new_room(problem: RoutingProblem, most_effort: int, stop: Flags) -> SearchWo
         trial,
         np.zeros(links, np.int64),
     )
+
+
+@helper
+def path_for(
+    problem: RoutingProblem, room: SearchWorkspace, ends: Ends, banned: Ints, path: Ints
+) -> tuple[float, bool]:
+    return recalled_path(problem.search_graph, room.single, room.memory, ends, banned, path)
 
 
 @helper

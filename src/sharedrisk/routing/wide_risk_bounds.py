@@ -19,6 +19,8 @@ from sharedrisk.runtime.jit import helper
 from sharedrisk.runtime.words import NO_BITS
 
 _MOST_FLOWS = 6
+_LINKS_A_FLOW = 100
+"""On a small network, branching is quicker than another flow."""
 
 
 @helper
@@ -29,7 +31,8 @@ def bound_totals(problem: RoutingProblem, room: SearchWorkspace, ends: Ends, flo
         shares.of_link[link], shares.uses[link] = 0.0, 0
     for unit in range(len(shares.total)):
         shares.total[unit] = 0.0
-    for flows in range(1, _MOST_FLOWS + 1):
+    most = min(len(shares.uses) // _LINKS_A_FLOW + 1, _MOST_FLOWS)
+    for flows in range(1, most + 1):
         if not offer_flow(problem, room, ends, np.False_):
             return
         for unit in range(len(shares.total)):
@@ -42,7 +45,7 @@ def bound_totals(problem: RoutingProblem, room: SearchWorkspace, ends: Ends, flo
         if problem.risks.per_event or effort.stop[0]:
             return
         _close_detours(problem, room, ends, floor)
-        if not is_new or not _hand_out(problem, room, flows):
+        if not is_new or flows == most or not _hand_out(problem, room, flows):
             return
 
 
