@@ -69,3 +69,11 @@ def test_a_set_of_links_is_named_after_the_sites_that_it_hits_hardest():
 
 def test_a_disaster_is_named_after_the_nearest_site(ring):
     assert sharedrisk.vulnerability(ring, radius=50, measure="capacity").worst[0].name == "4 links near Pisa"
+
+
+def test_todays_figures_are_whole_even_if_the_time_limit_is_long_past(monkeypatch):
+    whole = sharedrisk.assess(POLSKA)
+    monkeypatch.setattr("sharedrisk.runtime.work._GRACE_SECONDS", -1.0)
+    hurried = sharedrisk.assess(POLSKA, time_limit=1e-9)
+    assert [each.today for each in hurried.connections] == [each.today for each in whole.connections]
+    assert all(each.safest.unavailability <= each.today.unavailability for each in hurried.connections)

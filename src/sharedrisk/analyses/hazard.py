@@ -124,7 +124,8 @@ def hazard(
         tables = shared_out(network, cuts, tables)[0]
     hours, per_event = assumed.repair_hours, assumed.per_event
     # The network's own groups and everyday cuts are added whenever it is read, so they must not be saved here too.
-    bare = replace(network, group_risks=(), links=[replace(link, srlg=()) for link in network.links])
+    links = [replace(link, srlg=()) if link.srlg else link for link in network.links]
+    bare = replace(network, group_risks=(), links=links)
     risks = weigh(
         bare,
         tables,

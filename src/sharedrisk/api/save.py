@@ -13,6 +13,7 @@ from sharedrisk.model.errors import InputError, located
 from sharedrisk.report.page import as_page
 from sharedrisk.results.base import Records, Result
 from sharedrisk.results.layers import layers
+from sharedrisk.runtime.collector import collector_paused
 
 Writer = Callable[[Any], str | bytes]
 
@@ -75,6 +76,6 @@ def writer_for(kind: type[Result], path: FileName) -> Writer:
 
 def save(result: Result, path: FileName) -> None:
     """Write a result. A name that ends in `.gz` is compressed. If anything fails, an existing file stays as it was."""
-    with located(str(path)):
+    with located(str(path)), collector_paused():
         content = writer_for(type(result), path)(result)
     write_atomically(path, packed_for(path, content))

@@ -12,7 +12,8 @@ Row = Mapping[str, Any]
 """Text, numbers, booleans, None, lists of ids and, under `geometry`, a GeoJSON mapping."""
 Tables = Mapping[str, Sequence[Row]]
 
-_SIMPLE_LIST = re.compile(r"[\w.:-]+(?:;[\w.:-]+)+", re.ASCII)
+_SCALARS = frozenset({str, float, int, bool, type(None)})
+_SIMPLE_LIST = re.compile(r"[\w.:;-]+", re.ASCII)
 
 
 def columns_of(rows: Iterable[Row]) -> list[str]:
@@ -29,11 +30,16 @@ def flat(value: Any) -> Any:
     return None if value != value else value
 
 
+def flat_column(rows: Sequence[Row], name: str) -> list[Any]:
+    cells = [row.get(name) for row in rows]
+    return [cell if type(cell) in _SCALARS and cell == cell else flat(cell) for cell in cells]
+
+
 def list_cell(items: Iterable[str], known: Mapping[str, int]) -> str:
     """A list in one cell: parted by semicolons, or as JSON where that would not read back the same."""
     ids = tuple(items)
     plain = ";".join(ids)
-    if _SIMPLE_LIST.fullmatch(plain) and plain.count(";") == len(ids) - 1 and plain not in known:
+    if 0 < plain.count(";") == len(ids) - 1 and all(ids) and _SIMPLE_LIST.fullmatch(plain) and plain not in known:
         return plain
     same = (
         plain

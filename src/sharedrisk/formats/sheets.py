@@ -6,9 +6,10 @@ import re
 import zipfile
 from collections.abc import Iterator, Sequence
 from datetime import datetime
+from types import NoneType
 from typing import Any
 
-from sharedrisk.formats.rows import Row, Tables, columns_of, distinct, flat
+from sharedrisk.formats.rows import Row, Tables, columns_of, distinct, flat_column
 from sharedrisk.model.errors import InputError
 
 MOST_ROWS = 1_048_575
@@ -22,6 +23,7 @@ _ROWS_MEASURED = 200
 _WIDEST_COLUMN = 50
 _ROWS_AT_ONCE = 2000
 _NOT_PLAIN = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+_PLAIN_WORDS = re.compile(r"[A-Za-z0-9.:;-]*")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 
 NamedCells = tuple[str, list[Any]]
@@ -56,7 +58,7 @@ def _part_name(name: str, number: int) -> str:
 
 
 def _columns(rows: Sequence[Row]) -> list[NamedCells]:
-    columns = [part for name in columns_of(rows) for part in _parts(name, [flat(row.get(name)) for row in rows])]
+    columns = [part for name in columns_of(rows) for part in _parts(name, flat_column(rows, name))]
     if len(columns) > MOST_COLUMNS or any(len(_pieces(name)) > 1 for name, _ in columns):
         raise InputError("the table has more columns or a longer heading than Excel allows", "Write it as CSV.")
     return columns
@@ -79,13 +81,14 @@ def _filled(empty: io.BytesIO, sheets: list[list[NamedCells]], text_style: int) 
     """Put the rows into a workbook that has only headers. XlsxWriter would take five times as long over them."""
     by_path = {f"xl/worksheets/sheet{number}.xml": columns for number, columns in enumerate(sheets, 1)}
     stream = io.BytesIO()
-    with zipfile.ZipFile(empty) as source, zipfile.ZipFile(stream, "w") as book:
-        for member in source.infolist():
-            content = source.read(member)
-            if columns := by_path.get(member.filename):
+    with zipfile.ZipFile(empty) as source, zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book:
+        for path in source.namelist():
+            pieces = [content := source.read(path)]
+            if columns := by_path.get(path):
                 header, rest = content[: content.index(b"</row>") + 6], content[content.index(b"</sheetData>") :]
-                content = b"".join([header, *_rows_as_xml(columns, text_style), rest])
-            book.writestr(member, content, compresslevel=2)
+                pieces = [header, *_rows_as_xml(columns, text_style), rest]
+            with book.open(path, "w", force_zip64=sum(map(len, pieces)) > zipfile.ZIP64_LIMIT) as member:
+                member.writelines(pieces)
     return stream.getvalue()
 
 
@@ -97,11 +100,22 @@ def _rows_as_xml(columns: list[NamedCells], text_style: int) -> Iterator[bytes]:
         last = min(first + _ROWS_AT_ONCE, count)
         numbers = [str(row + 2) for row in range(first, last)]
         by_column = [
-            [_cell(letter + number, cell, text_style) for number, cell in zip(numbers, cells[first:last], strict=True)]
+            _cells(letter, numbers, cells[first:last], text_style)
             for letter, (_, cells) in zip(letters, columns, strict=True)
         ]
         rows = zip(numbers, map("".join, zip(*by_column, strict=True)), strict=True)
         yield "".join([f'<row r="{number}">{cells}</row>' for number, cells in rows]).encode()
+
+
+def _cells(letter: str, numbers: list[str], cells: list[Any], text_style: int) -> list[str]:
+    """Most runs of a column are all plain numbers or all plain words, and need no look at each cell."""
+    kinds, placed = set(map(type, cells)) - {NoneType}, zip(numbers, cells, strict=True)
+    if kinds == {float} and math.isfinite(sum(filter(None, cells))):
+        return ["" if cell is None else f'<c r="{letter}{number}"><v>{cell!r}</v></c>' for number, cell in placed]
+    if kinds == {str} and _PLAIN_WORDS.fullmatch("".join(filter(None, cells))):
+        opening = f'" s="{text_style}" t="inlineStr"><is><t>'
+        return [f'<c r="{letter}{number}{opening}{cell}</t></is></c>' if cell else "" for number, cell in placed]
+    return [_cell(letter + number, cell, text_style) for number, cell in placed]
 
 
 def _cell(place: str, cell: Any, text_style: int) -> str:
@@ -123,7 +137,8 @@ def _escaped(character: re.Match[str]) -> str:
 
 def _parts(name: str, cells: list[Any]) -> list[NamedCells]:
     """A column, and as many more as its longest text needs."""
-    if all(cell.isascii() and len(cell) <= LONGEST_CELL for cell in cells if isinstance(cell, str)):
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    if all(map(str.isascii, texts)) and max(map(len, texts), default=0) <= LONGEST_CELL:
         return [(name, cells)]
     split = [_pieces(cell) if isinstance(cell, str) else [cell] for cell in cells]
     return [

@@ -5,6 +5,7 @@ import json
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import PurePath
 
 from sharedrisk.model.settings import spelled
 
@@ -44,6 +45,11 @@ def quoted(text: object) -> str:
     """A user's text in quotes, on one line and of bounded length."""
     whole = str(text)
     return _as_json(whole if len(whole) <= _LONGEST_QUOTE else whole[:_LONGEST_QUOTE] + "…")
+
+
+def short_source(source: str) -> str:
+    """A file goes by its name alone, since folders are private."""
+    return source if source.startswith("topohub:") else PurePath(source).name
 
 
 def listed(items: Iterable[object], most: int = 6) -> str:

@@ -52,6 +52,8 @@ class LinkSets:
         return np.diff(self.starts)
 
     def take(self, rows: Ints) -> "LinkSets":
+        if len(rows) == len(self) and (rows == np.arange(len(self))).all():
+            return self
         return LinkSets(*take_rows(self.starts, self.links, rows))
 
     def count_in(self, links: Iterable[int]) -> Ints:
@@ -69,13 +71,17 @@ class LinkSets:
 
     def distinct(self) -> tuple[Ints, Ints]:
         """The first row of each different set, and for every row the number of its set among those."""
-        raw, size = self.links.tobytes(), self.links.itemsize
-        bounds = (self.starts * size).tolist()
-        numbers: dict[bytes, int] = {}
-        number = np.fromiter(
-            (numbers.setdefault(raw[bounds[row] : bounds[row + 1]], len(numbers)) for row in range(len(self))), np.int64
-        )
-        return np.unique(number, return_index=True)[1], number
+        keys = np.random.default_rng(0).integers(-(2**63), 2**63, self.links.max(initial=0) + 1)
+        sums, filled = np.zeros(len(self), np.int64), self.sizes > 0
+        sums[filled] = np.add.reduceat(keys[self.links], self.starts[:-1][filled])
+        # A set whose sum is its own is like no other. Only the rest are compared.
+        _, alike, counts = np.unique(sums, return_inverse=True, return_counts=True)
+        rows, first_of = np.flatnonzero(counts[alike] > 1), np.arange(len(self))
+        raw, size, seen = self.links.tobytes() if len(rows) else b"", self.links.itemsize, dict[bytes, int]()
+        spans = np.column_stack([rows, self.starts[rows] * size, self.starts[rows + 1] * size]).tolist()
+        first_of[rows] = [seen.setdefault(raw[start:end], row) for row, start, end in spans]
+        is_first = first_of == np.arange(len(self))
+        return np.flatnonzero(is_first), (np.cumsum(is_first) - 1)[first_of]
 
 
 @allocating_kernel

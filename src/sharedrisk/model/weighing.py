@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import PurePath
 from typing import Any, get_args
 
 import numpy as np
 
-from sharedrisk.model.errors import InputError, counted, listed, require_choice, require_positive
+from sharedrisk.model.errors import InputError, counted, listed, require_choice, require_positive, short_source
 from sharedrisk.model.events import GROUPS, HOURS_PER_YEAR, LISTED, SITES, EventSet
 from sharedrisk.model.everyday import DEFAULT_KM_PER_CUT as DEFAULT_KM_PER_CUT
 from sharedrisk.model.everyday import DEFAULT_REPAIR_HOURS as DEFAULT_REPAIR_HOURS
@@ -102,7 +101,7 @@ def combined(risks: RiskModel) -> RiskTable:
     cause = tables[0].cause if len(tables) == 1 else LISTED
     offsets = starts_of(map(len, tables)).tolist()
     events = sum(table.events_per_year or float(np.nansum(table.rate)) for table in tables)
-    described = [{"source": PurePath(table.source).name, **table.settings} for table in tables]
+    described = [{"source": short_source(table.source), **table.settings} for table in tables]
     return RiskTable(
         risks.network.fingerprint,
         LinkSets.joined([table.sets for table in tables]),
@@ -266,10 +265,10 @@ def merged(blank: RiskModel, parts: Sequence[EventSet]) -> RiskModel:
     first, number = sets.distinct()
     totals = np.bincount(number, events.weights, len(first))
     kept = (totals > 0) & (sets.sizes[first] > 0)
-    position = np.where(kept, np.cumsum(kept) - 1, -1)[number].tolist()
+    position = np.where(kept, np.cumsum(kept) - 1, -1)[number]
     names: dict[int, dict[str, None]] = {}
     for row, name in events.names.items():
-        names.setdefault(position[row], {})[name] = None
+        names.setdefault(position.item(row), {})[name] = None
     joined = {risk: _one_name(list(each)) for risk, each in names.items() if risk >= 0}
     return replace(
         blank,

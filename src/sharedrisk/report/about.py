@@ -1,11 +1,10 @@
 """What a page rests on, in words. Files go by their names alone: a page is forwarded, and folders are private."""
 
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
-from sharedrisk.model.errors import counted
+from sharedrisk.model.errors import counted, short_source
 from sharedrisk.model.events import EVERYDAY
 from sharedrisk.model.risks import RiskModel
 from sharedrisk.results.base import Result
@@ -15,7 +14,7 @@ def premises(result: Result) -> list[tuple[str, str]]:
     """Which hazard was given, and what the figures count."""
     if (risks := result._model) is None:
         return [("Hazard", note) for note in result.warnings if note.startswith("No hazard was given")]
-    hazards = ", ".join(_short(table.source) or "A list of risks" for table in risks.tables)
+    hazards = ", ".join(short_source(table.source) or "A list of risks" for table in risks.tables)
     causes = [cause for cause in (risks.events.causes if risks.events else ()) if cause != EVERYDAY]
     everyday = ["everyday cuts"] * bool(risks.everyday.any())
     counting = f" The figures count {', '.join([*causes, *everyday])}." if causes or everyday else ""
@@ -45,12 +44,8 @@ def notes(result: Result) -> list[str]:
 def inputs(result: Result) -> list[tuple[str, list[tuple[str, Any]]]]:
     network, risks = result.network, result._model
     size = f"{counted(len(network.nodes), 'node')}, {counted(len(network.links), 'link')}"
-    found = [(_short(network.source) or "The network", [("size", size), ("fingerprint", network.fingerprint)])]
+    found = [(short_source(network.source) or "The network", [("size", size), ("fingerprint", network.fingerprint)])]
     for table in risks.tables if risks else ():
         facts = [(key.replace("_", " "), value) for key, value in table.settings.items() if value not in (None, False)]
-        found.append((_short(table.source) or "Risks", [("rows", f"{len(table):,}"), *facts]))
+        found.append((short_source(table.source) or "Risks", [("rows", f"{len(table):,}"), *facts]))
     return found
-
-
-def _short(source: str) -> str:
-    return source if source.startswith("topohub:") else PurePath(source).name

@@ -4,11 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, overload
 
 from sharedrisk import __version__
-from sharedrisk.model.errors import SharedRiskError, require_choice
+from sharedrisk.model.errors import SharedRiskError, require_choice, short_source
 from sharedrisk.model.exposure import Exposure
 from sharedrisk.model.network import Network
 from sharedrisk.model.risks import Basis, RiskModel
@@ -92,8 +91,8 @@ class Result(ABC):
             facts += [("assumption", text) for text in risks.assumptions]
         facts += [*(("note", text) for text in self.warnings), ("sharedrisk", __version__)]
         for source in sources:
-            if PurePath(source).name and not source.startswith("topohub:"):
-                facts = [(topic, text.replace(source, PurePath(source).name)) for topic, text in facts]
+            if name := short_source(source):
+                facts = [(topic, text.replace(source, name)) for topic, text in facts]
         return [{"topic": topic, "text": spelled(text)} for topic, text in facts]
 
     def to_frame(self, table: str | None = None) -> "pandas.DataFrame":

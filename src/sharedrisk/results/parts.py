@@ -1,10 +1,9 @@
 """Tables and columns that several results show."""
 
 from collections.abc import Iterable, Sequence
-from pathlib import PurePath
 from typing import Any
 
-from sharedrisk.model.errors import counted
+from sharedrisk.model.errors import counted, short_source
 from sharedrisk.model.exposure import Exposure, NamedRisk
 from sharedrisk.model.network import Network
 from sharedrisk.model.paths import Path
@@ -141,5 +140,5 @@ def risk_sentences(risks: RiskModel) -> list[str]:
             if "sha256" not in key and value is not None
         ]
         about = f" ({', '.join(facts)})" if facts else ""
-        sentences.append(f"{PurePath(table.source).name or 'Listed'}: {counted(len(table), 'risk')}{about}.")
+        sentences.append(f"{short_source(table.source) or 'Listed'}: {counted(len(table), 'risk')}{about}.")
     return sentences

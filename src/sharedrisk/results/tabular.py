@@ -4,12 +4,16 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from sharedrisk.model.network import Network
 from sharedrisk.model.risks import MINUTES_PER_YEAR
 from sharedrisk.results.base import Records
 
 if TYPE_CHECKING:
     from sharedrisk.results.connections import Connection
+
+_NUMBERS = frozenset({float, int, bool, np.float64})
 
 
 def connection_rows(network: Network, connections: Iterable["Connection"], with_own: bool = True) -> Records:
@@ -18,7 +22,7 @@ def connection_rows(network: Network, connections: Iterable["Connection"], with_
     for connection in connections:
         row = _ends(network, connection) | _figures(connection)
         for name, value in vars(connection).items():
-            if isinstance(value, tuple) and name != "paths":
+            if type(value) is tuple and name != "paths":
                 row[name] = [getattr(item, "name", item) for item in value]
         for position, path in enumerate(connection.paths):
             role = _role(position)
@@ -60,7 +64,7 @@ def _ends(network: Network, connection: "Connection") -> dict[str, Any]:
 def _figures(connection: "Connection") -> dict[str, Any]:
     down = connection.unavailability
     figures = {"unavailability": down, "nines": 0.0 - math.log10(down) if down > 0 else None}
-    figures |= {name: value for name, value in vars(connection).items() if isinstance(value, float | int)}
+    figures |= {name: value for name, value in vars(connection).items() if type(value) in _NUMBERS}
     if len(causes := connection.by_cause or {}) > 1:
         figures |= {f"minutes_{cause.replace(' ', '_')}": part * MINUTES_PER_YEAR for cause, part in causes.items()}
     return figures

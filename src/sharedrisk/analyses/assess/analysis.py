@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import copy
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -134,10 +135,15 @@ def _keeping_back(run: Run, seconds: float) -> Iterator[None]:
 
 
 def paths_today(task: Task, demands: Demands) -> Answers:
-    """Each demand's own paths, else the shortest pair that shares no link but bridges."""
+    """Each demand's own paths, else the shortest pair that shares no link but bridges.
+
+    They are facts and no search, so no time limit cuts them short: a connection left out would count as always down.
+    """
     stated = [row for row, demand in enumerate(demands) if demand.paths or row in demands.severed]
     others = np.setdiff1d(np.arange(len(demands)), stated).tolist()
     parts = [Answers.evaluated(task.evaluate, [link_positions(task.network, demands[row].paths) for row in stated])]
     if others:
-        parts.append(run_method(task, shortest, Wanted.of(demands.pairs[others])))
+        unhurried = copy(task.work)
+        unhurried.deadline, unhurried.stop = None, np.zeros(1, np.bool_)
+        parts.append(run_method(replace(task, work=unhurried), shortest, Wanted.of(demands.pairs[others])))
     return Answers.joined(parts).take(np.argsort(stated + others))

@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import PurePath
 from typing import Annotated, Any
 
 from sharedrisk.analyses.compare.result import Comparison, comparison
 from sharedrisk.analyses.compare.sides import Side, demands_of, saved_side, studied_side
 from sharedrisk.analyses.contracts.pricing import CreditsSetting, RepairTimesSetting, WindowSetting
 from sharedrisk.formats.networks.reading import NetworkLike
-from sharedrisk.model.errors import InputError, contradiction, quoted, suggestion
+from sharedrisk.model.errors import InputError, contradiction, quoted, short_source, suggestion
 from sharedrisk.model.paths import availability_in
 from sharedrisk.model.settings import Setting, plain_types, spelled
 from sharedrisk.results.base import Result
@@ -124,7 +123,7 @@ def _answered(variants: Sequence[Variant], given: Mapping[str, Any], reroute: bo
     sides, is_interrupted = [], False
     for label, what, own in variants:
         if isinstance(what, Side):
-            sides.append(replace(what, label=label, inputs={"result": PurePath(what.label).name, **what.inputs}))
+            sides.append(replace(what, label=label, inputs={"result": short_source(what.label), **what.inputs}))
             continue
         arguments = {**what._inputs.commands.get("compare", {}), **given, **own}
         if limit := arguments.get("time_limit") or what.settings.get("time_limit"):

@@ -4,7 +4,6 @@ import os
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import PurePath
 from typing import Any
 
 from sharedrisk.analyses.availability.analysis import availability
@@ -13,7 +12,7 @@ from sharedrisk.analyses.shared import note_open_searches, note_shortcuts
 from sharedrisk.formats.documents import parse_json
 from sharedrisk.formats.files import Source
 from sharedrisk.model.demands import Demand, Demands
-from sharedrisk.model.errors import InputError
+from sharedrisk.model.errors import InputError, short_source
 from sharedrisk.model.network import Network
 from sharedrisk.model.paths import path_over
 from sharedrisk.results.base import Result
@@ -45,10 +44,9 @@ class Side:
 
     @property
     def hazards(self) -> list[str]:
-        """Files go by their names alone, since folders are private."""
         risks = self.inputs.get("risks")
         sources = [each.get("source") for each in risks if isinstance(each, dict)] if isinstance(risks, list) else []
-        return [PurePath(str(source or "a list of risks")).name for source in sources]
+        return [short_source(str(source or "a list of risks")) for source in sources]
 
 
 def saved_side(given: object) -> Side | None:

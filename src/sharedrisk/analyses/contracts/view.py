@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from sharedrisk.analyses.contracts.book import Book, CircuitRisk, book_of, risks_on_paths
 from sharedrisk.analyses.contracts.pricing import Pricing
 from sharedrisk.model.demands import Demands
-from sharedrisk.model.errors import counted
+from sharedrisk.model.errors import counted, short_source
 from sharedrisk.model.events import LISTED
 from sharedrisk.outages.terms import EXAMPLE_SCHEDULE
 from sharedrisk.results.base import Records
@@ -158,7 +157,7 @@ class AtRisk:
         return sentences
 
     def _schedule(self) -> str:
-        return PurePath(self.pricing.terms.schedule.source).name
+        return short_source(self.pricing.terms.schedule.source)
 
     def _money(self) -> list[str]:
         if not (book := self.book):

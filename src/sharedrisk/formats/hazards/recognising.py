@@ -1,8 +1,6 @@
 """Finds the format of a hazard or a risk table by its content."""
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -14,6 +12,7 @@ from sharedrisk.formats.tables import SourceTable, find_table
 from sharedrisk.formats.workbooks import is_workbook
 from sharedrisk.hazards.source import HazardSource
 from sharedrisk.model.errors import InputError, quoted
+from sharedrisk.runtime.collector import collector_paused
 
 Reading = tuple[HazardFormat, Callable[[], HazardSource]]
 
@@ -24,19 +23,7 @@ _NEEDS = (
 )
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Parsing makes millions of objects and no cycles, and looking for those would take most of the time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_collector_paused()
+@collector_paused()
 def read_hazard(source: Source) -> HazardSource:
     if found := recognised(source):
         return found[1]()

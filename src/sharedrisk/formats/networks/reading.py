@@ -19,6 +19,7 @@ from sharedrisk.model.errors import InputError, require_choice, require_not_nega
 from sharedrisk.model.network import Link, Network
 from sharedrisk.model.placement import Lengths, Unplaced, adjusted
 from sharedrisk.model.settings import Setting
+from sharedrisk.runtime.collector import collector_paused
 from sharedrisk.topology.building import JUNCTION_SNAP_KM, built, survey_of
 
 
@@ -65,6 +66,7 @@ class NetworkSettings:
             raise InputError("`sites` is neither a pattern nor a file", 'Give one, such as "Exchange|Station".')
 
 
+@collector_paused()
 def load_network(network: NetworkLike, settings: NetworkSettings) -> Network:
     if isinstance(network, str | os.PathLike):
         network = in_service(open_network(network, settings.snap, settings.junctions), settings.include_status)
