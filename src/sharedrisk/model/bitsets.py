@@ -57,7 +57,7 @@ def risk_bits(risks: RiskModel) -> RiskBits:
     return RiskBits(
         risks.per_event,
         weight,
-        SparseBits(*_transposed(members.starts, members.links, weight, link_count)),
+        SparseBits(*transposed(members.starts, members.links, weight, link_count)),
         len(own) + np.searchsorted(hub[order], np.arange(node_count + 1)),
         members.starts,
         members.links,
@@ -83,7 +83,7 @@ def _hubs(starts: Ints, links: SmallInts, ends: Ints, no_hub: int) -> Ints:
 
 
 @allocating_kernel
-def _transposed(starts: Ints, links: SmallInts, weight: Floats, link_count: int) -> tuple[Ints, SmallInts, Bits]:
+def transposed(starts: Ints, links: SmallInts, weight: Floats, link_count: int) -> tuple[Ints, SmallInts, Bits]:
     """For each link, the bits of the risks that hit it. The first pass counts words and the second fills them."""
     row_start = np.zeros(link_count + 1, np.int64)
     word, bits = np.zeros(0, np.int32), np.zeros(0, np.uint64)

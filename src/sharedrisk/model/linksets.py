@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from sharedrisk.runtime.arrays import Flags, Floats, Ints, SmallInts, frozen, rows_of, starts_of, take_rows
+from sharedrisk.runtime.arrays import Flags, Floats, Ints, SmallInts, frozen, starts_of, take_rows
 from sharedrisk.runtime.jit import allocating_kernel
 
 
@@ -63,7 +63,7 @@ class LinkSets:
 
     def total_by_link(self, weights: Floats, link_count: int) -> Floats:
         """For each link, the weight of the sets that hold it."""
-        return np.bincount(self.links, weights[rows_of(self.starts)], link_count).astype(np.float64)
+        return np.bincount(self.links, weights.repeat(self.sizes), link_count).astype(np.float64)
 
     def maximal(self, link_count: int) -> Ints:
         """The rows whose sets lie inside no other; of equal sets, the first."""

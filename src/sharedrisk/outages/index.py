@@ -7,11 +7,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from sharedrisk.model.availability import LinkPaths
-from sharedrisk.model.bitsets import SparseBits
+from sharedrisk.model.bitsets import SparseBits, transposed
 from sharedrisk.model.events import EVERYDAY, GROUPS, HOURS_PER_YEAR, SITES, TRENCHES, EventSet
 from sharedrisk.model.linksets import LinkSets
 from sharedrisk.model.risks import RiskModel
-from sharedrisk.runtime.arrays import Floats, Ints, rows_of, starts_of, take_rows
+from sharedrisk.runtime.arrays import Floats, Ints, frozen, rows_of, starts_of, take_rows
 
 _MOST_REPAIR_CLASSES = 48
 _CLASSES_PER_DOUBLING = 6
@@ -61,7 +61,10 @@ class EventIndex:
         self.is_everyday = events.caused_by(EVERYDAY)[rows]
         self.is_disaster = ~events.caused_by(EVERYDAY, SITES, GROUPS, TRENCHES)[rows]
         self.class_hours = np.bincount(self.repair_class, self.weights) / np.bincount(self.repair_class, self.rates)
-        self.by_link = SetsByLink(self.sets, link_count)
+
+    @cached_property
+    def by_link(self) -> SetsByLink:
+        return SetsByLink(self.sets, self.link_count)
 
     @cached_property
     def bits(self) -> EventBits:
@@ -70,13 +73,9 @@ class EventIndex:
         bit = np.arange(len(self.weights)) + (64 * first_word - starts_of(sizes))[self.repair_class]
         weight, rate = np.zeros((2, 64 * first_word[-1]))
         weight[bit], rate[bit] = self.weights, self.rates
-        link, held = rows_of(self.by_link.starts), bit[self.by_link.rows]
-        first = np.flatnonzero(np.diff(link * first_word[-1] + (held >> 6), prepend=-1))
-        of_link = SparseBits(
-            starts_of(np.bincount(link[first], minlength=self.link_count)),
-            (held[first] >> 6).astype(np.int32),
-            np.bitwise_or.reduceat(np.uint64(1) << (held & 63).astype(np.uint64), first),
-        )
+        set_sizes = np.zeros(len(weight), np.int64)
+        set_sizes[bit] = self.sets.sizes
+        of_link = SparseBits(*transposed(frozen(starts_of(set_sizes)), self.sets.links, weight, self.link_count))
         return EventBits(of_link, weight, rate, first_word)
 
 

@@ -14,6 +14,9 @@ Flags = NDArray[np.bool_]
 
 Array = TypeVar("Array", bound=NDArray[Any])
 
+_ROWS_AT_ONCE = 4096
+"""The positions of more would take several times the memory of their values."""
+
 
 def starts_of(sizes: Iterable[int] | NDArray[Any]) -> Ints:
     """Where each row of a ragged array begins, followed by the total length."""
@@ -32,6 +35,12 @@ def take_rows(starts: Ints, values: Array, rows: Ints) -> tuple[Ints, Array]:
     """The chosen rows of a ragged array, as a ragged array."""
     sizes = starts[rows + 1] - starts[rows]
     taken = starts_of(sizes)
+    if len(rows) > _ROWS_AT_ONCE:
+        found = np.empty((taken[-1], *values.shape[1:]), values.dtype)
+        for first in range(0, len(rows), _ROWS_AT_ONCE):
+            part = take_rows(starts, values, rows[first : first + _ROWS_AT_ONCE])[1]
+            found[taken[first] : taken[first] + len(part)] = part
+        return taken, found  # type: ignore[return-value]
     positions = np.repeat(starts[rows] - taken[:-1], sizes)
     positions += np.arange(taken[-1])
     return taken, values.take(positions, axis=0)  # type: ignore[return-value]
