@@ -18,8 +18,8 @@ def run() -> str:
     europe, forecast = risks.network, gear1()
     jobs: dict[str, Callable[..., Any]] = {
         "`assess`, europe, from the forecast": partial(sharedrisk.assess, europe, **gear1()),
-        "`route --paths 2`, europe, 300 connections": partial(
-            sharedrisk.route, europe, risks, demands=seeded_demands(europe, 300), paths=2
+        "`route --paths 2`, europe, 600 connections": partial(
+            sharedrisk.route, europe, risks, demands=seeded_demands(europe, 600), paths=2
         ),
         "`hazard`, world": partial(sharedrisk.hazard, world, forecast.pop("risk"), **forecast),
         "`vulnerability --radius 300`, world": partial(sharedrisk.vulnerability, world, radius=300),

@@ -7,10 +7,12 @@ import sys
 import time
 from contextlib import contextmanager
 
+import numpy as np
 import pytest
 
 import sharedrisk
 from sharedrisk.longruns import cluster
+from sharedrisk.longruns.batches import Batches
 from sharedrisk.runtime.work import Work
 from tests.support import interrupt_once
 from tests.weakspots.maps import WEAK_SPOT_QUESTIONS
@@ -148,3 +150,14 @@ def test_an_unreachable_scheduler(cli, ring, monkeypatch):
         for address in (f"tcp://127.0.0.1:{closed.getsockname()[1]}", "pigeon://127.0.0.1:1", "127.0.0.1:port"):
             message = cli.refusal("route", ring, "--all-pairs", "--scheduler", address)
             assert f"--scheduler {address}: no scheduler answers there" in message
+
+
+def test_a_large_array_is_sent_once_for_several_tasks_and_again_when_it_changes(dask, monkeypatch):
+    sent, send = [], Batches._send
+    monkeypatch.setattr(Batches, "_send", lambda self, data: sent.append(type(data) is bytes) or send(self, data))
+    work, large = Work(), np.arange(1e5) + time.time()
+    work.place = cluster.Cluster(dask.address)
+    for change, arrays in ((0, 1), (0, 1), (1, 2)):
+        large[:500] += change
+        assert work.map("", lambda row: large[row], range(500)) == large[:500].tolist()
+        assert sum(sent) == arrays

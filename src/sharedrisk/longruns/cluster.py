@@ -1,11 +1,9 @@
 """A Dask scheduler's workers as a place where chunks run."""
 
 import logging
-import secrets
 import time
-import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any
@@ -13,6 +11,7 @@ from typing import Any
 from distributed import Client, KilledWorker
 
 from sharedrisk.longruns import shipping
+from sharedrisk.longruns.batches import Batches
 from sharedrisk.longruns.digest import code_digest
 from sharedrisk.model.errors import InputError
 from sharedrisk.runtime.work import Pool, Work
@@ -38,38 +37,32 @@ class Cluster:
 
     @contextmanager
     def __call__(self, task: Callable[[Any], Any], work: Work) -> Iterator[Pool]:
-        name = secrets.token_hex(8)
         with self._connected() as client:
-            with warnings.catch_warnings(action="ignore"):
-                # As a task's result and not as scattered data, the scheduler can supply it again after any loss.
-                packed = client.submit(bytes, shipping.pack(task, work), key=f"task-{name}")
-            executor = client.get_executor(pure=False)
-
-            def submit(chunk: Any) -> Future[Any]:
-                return executor.submit(shipping.run_chunk, name, packed, chunk)
-
+            batches = Batches(client, task, work)
             try:
-                yield Pool(submit, self._watcher(client, name, work))
+                yield Pool(batches.submit, self._watcher(client, batches, work))
             finally:
                 with suppress(OSError):
-                    client.run(shipping.forget, name, on_error="ignore")
+                    client.run(shipping.forget, batches.name, on_error="ignore")
 
-    def _watcher(self, client: Client, name: str, work: Work) -> Callable[[], None]:
+    def _watcher(self, client: Client, batches: Batches, work: Work) -> Callable[[], None]:
         looked = staffed = time.monotonic()
 
         def watch() -> None:
             nonlocal looked, staffed
+            batches.advance()
             if time.monotonic() < looked + _WATCH_SECONDS:
                 return
             looked = time.monotonic()
             if client.status != "running":
                 raise ConnectionError
-            if client.nthreads():
+            batches.threads = client.nthreads()
+            if batches.threads:
                 staffed = looked
             elif looked > staffed + ORPHAN_SECONDS:
                 raise InputError("all its workers are gone", _START_WORKER, self._where)
             if work.stop[0]:
-                client.run(shipping.hurry, name, on_error="ignore")
+                client.run(shipping.hurry, batches.name, on_error="ignore")
 
         return watch
 

@@ -1,43 +1,70 @@
-"""Sending a task to another process, and running its chunks there."""
+"""Sending a task to another process, and running its chunks there.
 
+Its large arrays go apart from it, known by their content, since the next task mostly needs the same ones.
+"""
+
+import hashlib
 import io
 import pickle
 import threading
 import time
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import cloudpickle
+import numpy as np
 
 from sharedrisk.runtime.work import Work
 
 _MOST_KEPT = 2
+_LARGE_BYTES = 1 << 18
+_IDLE_SECONDS = 30.0
+"""How long a worker keeps an array after the last task that used it."""
 
 _lock = threading.Lock()
 _unpacked: dict[str, Callable[[Any], Any]] = {}
 _clocks: dict[str, Work] = {}
 """In a worker: the latest tasks, and the clock of each."""
+_arrays: dict[str, Any] = {}
+_last_user: dict[str, str] = {}
 
 
-def pack(task: Callable[[Any], Any], work: Work) -> bytes:
+class Packed(NamedTuple):
+    name: str
+    seconds: float | None
+    task: bytes
+    needs: tuple[str, ...]
+
+
+class Ran(NamedTuple):
+    answers: list[Any]
+    seconds: float
+    lacking: tuple[str, ...] = ()
+    """The arrays without which nothing was run."""
+
+
+def pack(name: str, task: Callable[[Any], Any], work: Work) -> tuple[Packed, dict[str, Any]]:
     """The task with all that it has captured. In the worker it finds a clock of its own in place of `work`."""
-    stream = io.BytesIO()
-    pickle.dump(None if work.deadline is None else work.deadline - time.monotonic(), stream)
-    _Packer(stream, work).dump(task)
-    return stream.getvalue()
+    packer = _Packer(stream := io.BytesIO(), work)
+    packer.dump(task)
+    seconds = None if work.deadline is None else work.deadline - time.monotonic()
+    return Packed(name, seconds, stream.getvalue(), tuple(packer.arrays)), packer.arrays
 
 
-def run_chunk(name: str, packed: bytes, chunk: Any) -> Any:
+def run_chunks(packed: Packed, supplied: dict[str, bytes], chunks: Sequence[Any]) -> Ran:
     with _lock:
-        if name not in _unpacked:
+        if packed.name not in _unpacked:
+            _arrays.update({key: pickle.loads(data) for key, data in supplied.items() if key not in _arrays})
+            _last_user.update({key: packed.name for key in packed.needs if key in _arrays})
+            if lacking := tuple(key for key in packed.needs if key not in _arrays):
+                return Ran([], 0.0, lacking)
             while len(_unpacked) >= _MOST_KEPT:
                 del _unpacked[next(iter(_unpacked))]
-            stream, work = io.BytesIO(packed), _clock(name)
-            seconds = pickle.load(stream)
-            work.deadline = None if seconds is None else time.monotonic() + seconds
-            _unpacked[name] = _Unpacker(stream, work).load()
-        task = _unpacked[name]
-    return task(chunk)
+            work = _clock(packed.name)
+            work.deadline = None if packed.seconds is None else time.monotonic() + packed.seconds
+            _unpacked[packed.name] = _Unpacker(io.BytesIO(packed.task), work).load()
+        task, started = _unpacked[packed.name], time.monotonic()
+    return Ran([task(chunk) for chunk in chunks], time.monotonic() - started)
 
 
 def hurry(name: str) -> None:
@@ -50,6 +77,15 @@ def forget(name: str) -> None:
     hurry(name)
     _unpacked.pop(name, None)
     _clocks.pop(name, None)
+    timer = threading.Timer(_IDLE_SECONDS, _drop_arrays, [name])
+    timer.daemon = True
+    timer.start()
+
+
+def _drop_arrays(name: str) -> None:
+    with _lock:
+        for key in [key for key, user in _last_user.items() if user == name]:
+            del _last_user[key], _arrays[key]
 
 
 def _clock(name: str) -> Work:
@@ -60,15 +96,26 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
     def __init__(self, stream: io.BytesIO, work: Work) -> None:
         super().__init__(stream, protocol=5)
         self._names = {id(work): "work", id(work.stop): "stop"}
+        self._seen: list[object] = []
+        self.arrays: dict[str, Any] = {}
 
     def persistent_id(self, value: object) -> str | None:
+        is_large = type(value) is np.ndarray and value.nbytes >= _LARGE_BYTES and not value.dtype.hasobject
+        if is_large and id(value) not in self._names:
+            assert isinstance(value, np.ndarray)
+            digest = hashlib.sha256(repr((value.dtype, value.shape, value.strides, value.flags.writeable)).encode())
+            digest.update(np.ascontiguousarray(value).data)
+            self._names[id(value)] = digest.hexdigest()
+            self.arrays[digest.hexdigest()] = value
+            # An id stands for its object only while that lives.
+            self._seen.append(value)
         return self._names.get(id(value))
 
 
 class _Unpacker(pickle.Unpickler):
     def __init__(self, stream: io.BytesIO, work: Work) -> None:
         super().__init__(stream)
-        self._work = work
+        self._known = {**_arrays, "work": work, "stop": work.stop}
 
     def persistent_load(self, name: str) -> object:
-        return self._work if name == "work" else self._work.stop
+        return self._known[name]
