@@ -8,12 +8,12 @@ from python_calamine import CalamineWorkbook
 
 import sharedrisk
 from benchmarks.common import fastest, require, table
-from sharedrisk.formats.rows import columns_of, flat_column
+from sharedrisk.formats.rows import flat_columns
 
 
 def run() -> str:
     routing = sharedrisk.route("topohub:gabriel/300/0", all_pairs=True, paths=2, method="shortest")
-    sheets = {name: [flat_column(rows, key) for key in columns_of(rows)] for name, rows in routing.tables().items()}
+    sheets = {name: flat_columns(rows).values() for name, rows in routing.tables().items()}
     with tempfile.TemporaryDirectory() as folder:
         mine, other = Path(folder, "ours.xlsx"), Path(folder, "theirs.xlsx")
 

@@ -12,6 +12,7 @@ Row = Mapping[str, Any]
 """Text, numbers, booleans, None, lists of ids and, under `geometry`, a GeoJSON mapping."""
 Tables = Mapping[str, Sequence[Row]]
 
+_ROWS_AT_ONCE = 100
 _SCALARS = frozenset({str, float, int, bool, type(None)})
 _SIMPLE_LIST = re.compile(r"[\w.:;-]+", re.ASCII)
 
@@ -23,16 +24,21 @@ def columns_of(rows: Iterable[Row]) -> list[str]:
 
 def flat(value: Any) -> Any:
     """A list as one text that reads back the same, a geometry as WKT, and NaN as None."""
-    if isinstance(value, list | tuple):
+    if isinstance(value, (list, tuple)):
         return list_cell(map(str, value), {}) if value else None
     if isinstance(value, dict):
         return _wkt(value)
     return None if value != value else value
 
 
-def flat_column(rows: Sequence[Row], name: str) -> list[Any]:
-    cells = [row.get(name) for row in rows]
-    return [cell if type(cell) in _SCALARS and cell == cell else flat(cell) for cell in cells]
+def flat_columns(rows: Sequence[Row]) -> dict[str, list[Any]]:
+    """A few rows at a time, which stay in the processor's cache from one column to the next."""
+    columns: dict[str, list[Any]] = {name: [] for name in columns_of(rows)}
+    for first in range(0, len(rows), _ROWS_AT_ONCE):
+        block = zip(*[tuple(map(row.get, columns)) for row in rows[first : first + _ROWS_AT_ONCE]], strict=True)
+        for column, cells in zip(columns.values(), block, strict=True):
+            column += [cell if type(cell) in _SCALARS and cell == cell else flat(cell) for cell in cells]
+    return columns
 
 
 def list_cell(items: Iterable[str], known: Mapping[str, int]) -> str:

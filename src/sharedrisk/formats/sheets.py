@@ -9,7 +9,7 @@ from datetime import datetime
 from types import NoneType
 from typing import Any
 
-from sharedrisk.formats.rows import Row, Tables, columns_of, distinct, flat_column
+from sharedrisk.formats.rows import Row, Tables, distinct, flat_columns
 from sharedrisk.model.errors import InputError
 
 MOST_ROWS = 1_048_575
@@ -58,7 +58,7 @@ def _part_name(name: str, number: int) -> str:
 
 
 def _columns(rows: Sequence[Row]) -> list[NamedCells]:
-    columns = [part for name in columns_of(rows) for part in _parts(name, flat_column(rows, name))]
+    columns = [part for name, cells in flat_columns(rows).items() for part in _parts(name, cells)]
     if len(columns) > MOST_COLUMNS or any(len(_pieces(name)) > 1 for name, _ in columns):
         raise InputError("the table has more columns or a longer heading than Excel allows", "Write it as CSV.")
     return columns
