@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from functools import partial
+from itertools import count
 from typing import Any
 
 from distributed import LocalCluster
@@ -25,7 +26,8 @@ def run() -> str:
         "`vulnerability --radius 300`, world": partial(sharedrisk.vulnerability, world, radius=300),
     }
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
-        ways: list[dict[str, Any]] = [{"threads": 1}, {"threads": 2}, {"scheduler": cluster.scheduler_address}]
+        ways: list[dict[str, Any]] = [{"threads": 1}, {"threads": 2}]
+        ways.append({"threads": 1, "scheduler": cluster.scheduler_address})
         for way in ways:
             sharedrisk.assess(**way)
         rows = [[name, *_figures(job, ways)] for name, job in jobs.items()]
@@ -33,9 +35,11 @@ def run() -> str:
 
 
 def _figures(job: Callable[..., Any], ways: list[dict[str, Any]]) -> list[str]:
-    """Jobs of a few seconds take turns for several rounds; long ones run once."""
-    seconds, answers, ends = [float("inf")] * len(ways), [], time.perf_counter() + 40
-    while time.perf_counter() < ends:
+    """The ways take turns: for two rounds, or for more if they are short."""
+    seconds, answers, ends = [float("inf")] * len(ways), [], time.perf_counter() + 20
+    for done in count():
+        if done >= 2 and time.perf_counter() > ends:
+            break
         for position, way in enumerate(ways):
             started = time.perf_counter()
             result = job(**way)

@@ -1,6 +1,7 @@
 """Real Dask processes, which these tests start on the loopback interface."""
 
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -63,6 +64,11 @@ def dask(tmp_path_factory):
         yield processes
 
 
+@pytest.fixture(autouse=True)
+def all_on_workers(monkeypatch):
+    monkeypatch.setattr(cluster, "HERE_SECONDS", 0)
+
+
 def findings(result):
     def timeless(found):
         return {key: value for key, value in found.items() if not key.endswith("seconds")}
@@ -92,7 +98,23 @@ def test_workers_give_the_answers_of_threads(dask, command, arguments, options):
 def test_chunks_really_run_in_the_worker(dask):
     work = Work()
     work.place = cluster.Cluster(dask.address)
-    assert work.map("", lambda _: __import__("os").getpid(), [0, 1]) == [dask.started[1].pid] * 2
+    assert work.map("", lambda _: os.getpid(), [0, 1]) == [dask.started[1].pid] * 2
+
+
+def test_only_work_that_would_take_long_is_sent(dask, monkeypatch):
+    work = Work(threads=1)
+    work.place = cluster.Cluster(dask.address)
+
+    def pid(seconds):
+        time.sleep(seconds)
+        return os.getpid()
+
+    monkeypatch.setattr(cluster, "HERE_SECONDS", 600)
+    assert work.map("", pid, [0] * 3) == [os.getpid()] * 3
+    with pytest.raises(ValueError, match="non-negative"):
+        work.map("", pid, [0, -1])
+    monkeypatch.setattr(cluster, "HERE_SECONDS", 0.01)
+    assert work.map("", pid, [2, 0, 0]) == [os.getpid(), *[dask.started[1].pid] * 2]
 
 
 def test_a_worker_killed_mid_run_changes_no_answer(dask):

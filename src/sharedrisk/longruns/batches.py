@@ -28,21 +28,18 @@ class _Batch(NamedTuple):
 class Batches:
     """One task's chunks. All moves in `advance`, which Ctrl-C may leave at any line without losing a chunk."""
 
-    def __init__(self, client: Client, task: Callable[[Any], Any], work: Work) -> None:
+    def __init__(
+        self, client: Client, task: Callable[[Any], Any], work: Work, chunks: list[tuple[Any, Future[Any]]]
+    ) -> None:
+        """Each chunk comes with the future that is to get its answer."""
         self.name, self._client = secrets.token_hex(8), client
         self.threads: dict[str, int] = client.nthreads()
         """By worker."""
         packed, self._arrays = shipping.pack(self.name, task, work)
         self._packed, self._sent = self._send(packed), dict[str, Any]()
-        self._chunks: list[Any] = []
-        self._answers: list[Future[Any]] = []
+        self._chunks, self._answers = zip(*chunks, strict=True)
         self._flying: dict[Future[shipping.Ran], _Batch] = {}
         self._handed, self._ran, self._seconds = 0, 0, 0.0
-
-    def submit(self, chunk: Any) -> Future[Any]:
-        self._chunks.append(chunk)
-        self._answers.append(Future())
-        return self._answers[-1]
 
     def advance(self) -> None:
         for future in [future for future in self._flying if future.done()]:
@@ -75,7 +72,7 @@ class Batches:
                 self._sent[key] = self._send(pickle.dumps(self._arrays[key], protocol=5))
         executor = self._client.get_executor(pure=False, workers=[batch.worker], allow_other_workers=True)
         supplied = dict(self._sent) if arrays else {}
-        self._flying[executor.submit(shipping.run_chunks, self._packed, supplied, self._chunks[batch.span])] = batch
+        self._flying[executor.submit(shipping.run_chunks, self._packed, supplied, [*self._chunks[batch.span]])] = batch
 
     def _send(self, data: object) -> Any:
         """As a task's result and not as scattered data, the scheduler can supply it again after any loss."""

@@ -3,8 +3,9 @@
 import logging
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
+from concurrent.futures import CancelledError, Future
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -14,13 +15,15 @@ from sharedrisk.longruns import shipping
 from sharedrisk.longruns.batches import Batches
 from sharedrisk.longruns.digest import code_digest
 from sharedrisk.model.errors import InputError
-from sharedrisk.runtime.work import Pool, Work
+from sharedrisk.runtime.work import Pool, Work, on_threads
 
 CONNECT_SECONDS = 4.0
 WORKER_SECONDS = 5.0
 """How long a run waits for its first worker."""
 ORPHAN_SECONDS = 60.0
 """How long it waits for a new one once all are gone."""
+HERE_SECONDS = 1.5
+"""Work that takes no longer is not worth sending."""
 
 _WATCH_SECONDS = 0.2
 _START_WORKER = "Start one with `dask worker ADDRESS`."
@@ -37,10 +40,35 @@ class Cluster:
 
     @contextmanager
     def __call__(self, task: Callable[[Any], Any], work: Work) -> Iterator[Pool]:
+        """Chunks start on this machine's threads, and the rest move only if they would take long there."""
+        started, waiting = time.monotonic(), list[tuple[Any, Future[Any], Future[Any]]]()
+        watch_workers: Callable[[], None] | None = None
+
+        def submit(chunk: Any) -> Future[Any]:
+            answer, local = Future[Any](), here.submit(chunk) if HERE_SECONDS else Future()
+            local.add_done_callback(partial(_pass_on, answer))
+            waiting.append((chunk, local, answer))
+            return answer
+
+        def watch() -> None:
+            nonlocal watch_workers
+            if watch_workers is None and _would_take_long(time.monotonic() - started, [each[1] for each in waiting]):
+                moved = [(chunk, answer) for chunk, local, answer in waiting[::-1] if local.cancel()][::-1]
+                watch_workers = stack.enter_context(self._running(task, work, moved)) if moved else lambda: None
+            if watch_workers:
+                watch_workers()
+
+        with on_threads(task, work) as here, ExitStack() as stack:
+            yield Pool(submit, watch)
+
+    @contextmanager
+    def _running(
+        self, task: Callable[[Any], Any], work: Work, chunks: list[tuple[Any, Future[Any]]]
+    ) -> Iterator[Callable[[], None]]:
         with self._connected() as client:
-            batches = Batches(client, task, work)
+            batches = Batches(client, task, work, chunks)
             try:
-                yield Pool(batches.submit, self._watcher(client, batches, work))
+                yield self._watcher(client, batches, work)
             finally:
                 with suppress(OSError):
                     client.run(shipping.forget, batches.name, on_error="ignore")
@@ -103,3 +131,19 @@ class Cluster:
         except (OSError, ValueError, AssertionError):
             remedy = "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786."
             raise InputError("no scheduler answers there", remedy, self._where) from None
+
+
+def _would_take_long(seconds: float, chunks: list[Future[Any]]) -> bool:
+    if seconds < HERE_SECONDS / 10:
+        return False
+    done = sum(chunk.done() and not chunk.cancelled() for chunk in chunks)
+    return seconds * (len(chunks) - done) > HERE_SECONDS * done
+
+
+def _pass_on(answer: Future[Any], local: Future[Any]) -> None:
+    if local.cancelled():
+        return
+    if error := local.exception():
+        answer.set_exception(error)
+    else:
+        answer.set_result(local.result())

@@ -43,7 +43,7 @@ class Memory(Protocol):
 
 
 @contextmanager
-def _on_threads(task: Callable[[Any], Any], work: "Work") -> Iterator[Pool]:
+def on_threads(task: Callable[[Any], Any], work: "Work") -> Iterator[Pool]:
     threads = ThreadPoolExecutor(work.threads)
     try:
         yield Pool(lambda chunk: threads.submit(task, chunk))
@@ -62,7 +62,7 @@ class Work:
         self.interrupted = False
         self.stop = np.zeros(1, np.bool_)
         """Kernels poll this flag. Once it is set they return the best that they have."""
-        self.place: Callable[[Callable[[Any], Any], Work], AbstractContextManager[Pool]] = _on_threads
+        self.place: Callable[[Callable[[Any], Any], Work], AbstractContextManager[Pool]] = on_threads
         self.memory: Memory | None = None
         self._progress = progress
         self._grace_ends: float | None = None
@@ -154,7 +154,7 @@ def _beside_main_thread(task: Callable[[Chunk], Answer], chunk: Chunk, work: Wor
     """Only the main thread sees Ctrl-C, and not while it runs a kernel."""
     if threading.current_thread() is not threading.main_thread():
         return task(chunk)
-    with _on_threads(task, work) as pool:
+    with on_threads(task, work) as pool:
         return pool.submit(chunk).result()
 
 
