@@ -2,6 +2,7 @@
 
 import time
 from math import comb
+from unittest.mock import patch
 
 from distributed import LocalCluster
 
@@ -24,7 +25,8 @@ def run() -> str:
     risks = sharedrisk.risk_model("topohub:backbone/world", **gear1())
     hazard_seconds, count, rows = time.perf_counter() - started, comb(len(risks.network.nodes), 2), []
     with LocalCluster(n_workers=1, threads_per_worker=CORES, host="127.0.0.1", dashboard_address=None) as cluster:
-        sharedrisk.assess(scheduler=cluster.scheduler_address)
+        with patch("sharedrisk.longruns.cluster.HERE_SECONDS", 0):
+            sharedrisk.assess(scheduler=cluster.scheduler_address)
         for paths, sample in SAMPLES.items():
             work, pairs = Work(), seeded_pairs(risks.network, sample)
             work.place = Cluster(cluster.scheduler_address)
