@@ -195,7 +195,7 @@ def test_routes_found_after_the_time_limit_are_no_worse_than_edge_dual():
     assert unproven > 10
 
 
-@pytest.mark.parametrize(("budget", "searched"), [(24, [2, 0, 1]), (15, [2])])
+@pytest.mark.parametrize(("budget", "searched"), [(24, [1, 0, 2]), (15, [2])])
 def test_negligible_gaps_are_searched_again_only_if_all_can_be(budget, searched):
     answers = Answers.unanswered(3)
     answers.figures[:, LOWER_BOUND] = 1 - 2e-6, 1 - 1e-6, 1 - 1e-3
@@ -206,3 +206,9 @@ def test_no_round_is_spent_on_some_of_many_negligible_gaps():
     answers = Answers.unanswered(3)
     answers.figures[:, LOWER_BOUND] = 1 - 1e-6
     assert not len(Rounds(3, 1, 100, 20).next(answers)[0])
+
+
+def test_wide_gaps_are_searched_widest_first_and_then_narrow_ones_narrowest_first():
+    answers, rounds = Answers.unanswered(4), Rounds(4, 1, 8, 100)
+    answers.figures[:, LOWER_BOUND] = 0.995, 0.9, 0.999, 0.5
+    assert [rounds.next(answers)[0].tolist() for _ in range(3)] == [[3, 1], [2, 0], []]

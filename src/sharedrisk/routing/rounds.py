@@ -7,7 +7,7 @@ from sharedrisk.runtime.arrays import Ints
 
 GROWTH = 8
 WIDE_GAP = 0.01
-"""Connections whose bound is farther off than this run two rounds ahead of those that only lack a proof."""
+"""Connections whose bound is farther off than this run a round ahead of those that only lack a proof."""
 NEGLIGIBLE_GAP = 1e-4
 """Narrower gaps are worth only a proof, so they are searched again only if the budget has room for them all."""
 
@@ -21,17 +21,21 @@ class Rounds:
         self._budget = budget
 
     def next(self, answers: Answers) -> tuple[Ints, int]:
-        """Rows, widest gap first, and the effort for each. There are none once no search is left to make."""
+        """Rows, and the effort for each. There are none once no search is left to make.
+
+        Wide gaps go widest first. The others go narrowest first, since those are the likeliest to end in a proof.
+        """
         is_open = ~answers.optimal & (self._effort <= min(self._budget, self._most_effort))
         is_narrow = is_open & (answers.gap < NEGLIGIBLE_GAP)
         rows = np.flatnonzero(is_open & ~is_narrow if self._effort[is_narrow].sum() > self._budget else is_open)
         if not len(rows):
             return rows, 0
         gap, effort = answers.gap[rows], self._effort[rows]
-        turn = np.where(gap > WIDE_GAP, effort // GROWTH**2, effort)
+        turn = np.where(gap > WIDE_GAP, effort // GROWTH, effort)
         chosen = int(effort[turn == turn.min()].min())
         due = (turn == turn.min()) & (effort == chosen)
-        rows = rows[due][np.argsort(-gap[due], kind="stable")][: int(min(self._budget / chosen, len(rows)))]
+        urgency = np.where(gap > WIDE_GAP, -gap, gap)
+        rows = rows[due][np.argsort(urgency[due], kind="stable")][: int(min(self._budget / chosen, len(rows)))]
         self._budget -= chosen * len(rows)
         self._effort[rows] *= GROWTH
         return rows, chosen
