@@ -143,20 +143,23 @@ def tangent_bound(problem: RoutingProblem, room: SearchWorkspace, ends: Ends, bo
 def spread_bound(group: Floats, flow_total: Floats, floor: float) -> float:
     """A bound on the time basis that knows that disjoint paths cannot all be the lightest.
 
-    Let the sides be ordered from light to heavy. The first k weigh at least as much as the cheapest flow of k units.
+    The lightest k weigh at least as much as the cheapest flow of k units, and the k-th as much as the k-th least bound.
     Since log(1 − exp(−x)) is concave and rising, the product of their chances is least when each is as light as those
     sums allow. `group` is as `relax` left it.
     """
     everything = len(group) - 1
     common = group[everything]
-    product, heaviest, so_far = 1.0, 0.0, 0.0
-    for side in range(len(flow_total)):
-        own = 0.0
-        for mask in range(1, everything):
-            if mask >> side & 1:
-                own += group[mask]
-        heaviest = max(heaviest, own)
-        weight = max(heaviest, flow_total[side] - (side + 1) * (common - floor) - so_far)
+    product, so_far, taken = 1.0, 0.0, 0
+    for rank in range(len(flow_total)):
+        least, lightest = np.inf, 0
+        for side in range(len(flow_total)):
+            own = np.inf if taken >> side & 1 else 0.0
+            for mask in range(1, everything):
+                own += group[mask] * (mask >> side & 1)
+            if own < least:
+                least, lightest = own, side
+        taken |= 1 << lightest
+        weight = max(least, flow_total[rank] - (rank + 1) * (common - floor) - so_far)
         so_far += weight
         product *= -np.expm1(-weight)
     return -np.expm1(-common) + np.exp(-common) * product

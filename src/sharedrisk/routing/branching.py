@@ -71,18 +71,17 @@ def split(
     room: SearchWorkspace,
     branch: int,
     choice: tuple[int, int],
-    twinned: np.bool_,
     rank: tuple[float, float],
     count: int,
 ) -> int:
     """Queue the two halves of a branch, for a side and a risk. Returns the new number of branches.
 
-    If `twinned`, sides that no decision tells apart are interchangeable: if any avoids the risk, let it be this one.
+    Sides that no decision tells apart are interchangeable: if any avoids the risk, let it be this one.
     """
     decisions, (side, risk) = room.branches.decisions, choice
     twins = _twins_of(decisions, branch, side, len(room.trial)) & (-2 if problem.limits.primary[0] else -1)
     for touches in range(2):
-        decisions[count, PARENT], decisions[count, SIDES] = branch, twins if touches and twinned else 1 << side
+        decisions[count, PARENT], decisions[count, SIDES] = branch, twins if touches else 1 << side
         decisions[count, RISK], decisions[count, TOUCHES] = risk, touches
         push(room.branches.heap, rank[0], rank[1], -count)
         count += 1

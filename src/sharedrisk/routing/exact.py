@@ -194,5 +194,4 @@ def _expand(
             push(room.branches.heap, bound, km, -branch)
     if side < 0:
         return count
-    # The time basis spends the sides' symmetry on ordering them by weight.
-    return split(problem, room, branch, (side, risk), np.bool_(problem.risks.per_event), (bound, km), count)
+    return split(problem, room, branch, (side, risk), (bound, km), count)

@@ -61,9 +61,7 @@ def _widen(
             continue
         conflict = tightest_conflict(problem, room, ends)
         if conflict[0] >= 0:
-            count = split(
-                problem, room, branch, conflict, np.True_, (total_km(problem.search_graph.arc_km, lead), 0.0), count
-            )
+            count = split(problem, room, branch, conflict, (total_km(problem.search_graph.arc_km, lead), 0.0), count)
             continue
         if not is_valid(problem, lead):
             return widest, False
