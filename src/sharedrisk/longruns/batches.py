@@ -9,12 +9,13 @@ import warnings
 from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import Any, NamedTuple
-
-from distributed import Client
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sharedrisk.longruns import shipping
 from sharedrisk.runtime.work import Work
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 _BATCH_SECONDS = 0.15, 1.0
 """The least and the most. Between them batches shrink towards the end, so that all threads end together."""
@@ -29,7 +30,7 @@ class Batches:
     """One task's chunks. All moves in `advance`, which Ctrl-C may leave at any line without losing a chunk."""
 
     def __init__(
-        self, client: Client, task: Callable[[Any], Any], work: Work, chunks: list[tuple[Any, Future[Any]]]
+        self, client: "Client", task: Callable[[Any], Any], work: Work, chunks: list[tuple[Any, Future[Any]]]
     ) -> None:
         """Each chunk comes with the future that is to get its answer."""
         self.name, self._client = secrets.token_hex(8), client
