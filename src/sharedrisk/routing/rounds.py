@@ -6,8 +6,8 @@ from sharedrisk.routing.answers import Answers
 from sharedrisk.runtime.arrays import Ints
 
 GROWTH = 8
-WIDE_GAP = 0.01
-"""Connections whose bound is farther off than this run a round ahead of those that only lack a proof."""
+WIDE_GAP, WIDER_GAP = 0.01, 0.025
+"""Connections whose bound is farther off than these run one round, or two, ahead of those that only lack a proof."""
 NEGLIGIBLE_GAP = 1e-4
 """Narrower gaps are worth only a proof, so they are searched again only if the budget has room for them all."""
 
@@ -31,7 +31,7 @@ class Rounds:
         if not len(rows):
             return rows, 0
         gap, effort = answers.gap[rows], self._effort[rows]
-        turn = np.where(gap > WIDE_GAP, effort // GROWTH, effort)
+        turn = effort // GROWTH ** np.searchsorted([WIDE_GAP, WIDER_GAP], gap)
         chosen = int(effort[turn == turn.min()].min())
         due = (turn == turn.min()) & (effort == chosen)
         urgency = np.where(gap > WIDE_GAP, -gap, gap)
