@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from sharedrisk.runtime.arrays import Flags, Floats, Ints, SmallInts, frozen, starts_of, take_rows
+from sharedrisk.runtime.arrays import Flags, Floats, Ints, SmallInts, frozen, random_keys, starts_of, take_rows
 from sharedrisk.runtime.jit import allocating_kernel
 
 
@@ -71,8 +71,8 @@ class LinkSets:
 
     def distinct(self) -> tuple[Ints, Ints]:
         """The first row of each different set, and for every row the number of its set among those."""
-        keys = np.random.default_rng(0).integers(-(2**63), 2**63, self.links.max(initial=0) + 1)
-        sums, filled = np.zeros(len(self), np.int64), self.sizes > 0
+        keys = random_keys(int(self.links.max(initial=0)) + 1)
+        sums, filled = np.zeros(len(self), np.uint64), self.sizes > 0
         sums[filled] = np.add.reduceat(keys[self.links], self.starts[:-1][filled])
         # A set whose sum is its own is like no other. Only the rest are compared.
         _, alike, counts = np.unique(sums, return_inverse=True, return_counts=True)

@@ -139,11 +139,12 @@ def _reckon(store: Store, tolls: Tolls, ledger: Ledger, demand: int, slots: int)
     for slot in range(slots):
         pair = np.int64(pair_cache.slots[demand, slot])
         for path in range(2):
-            for lane in range(2 * _MOST_CHORDS):
-                sums[path, lane] = 0.0 if pair >= 0 else np.inf
             if pair >= 0:
                 first, last = pair_cache.start[2 * pair + path], pair_cache.start[2 * pair + path + 1]
                 _add_up(pays, pair_cache.links[first:last], sums[path])
+            else:
+                for lane in range(2 * _MOST_CHORDS):
+                    sums[path, lane] = np.inf
         for chord in range(chords):
             for path in range(2):
                 paid = sums[path, chord] + sums[1 - path, _MOST_CHORDS + chord]

@@ -46,6 +46,11 @@ def take_rows(starts: Ints, values: Array, rows: Ints) -> tuple[Ints, Array]:
     return taken, values.take(positions, axis=0)  # type: ignore[return-value]
 
 
+def random_keys(count: int, stream: int = 0) -> Bits:
+    """Sets are told apart by the sums of their members' keys, which agree by chance once in 2^64."""
+    return np.random.default_rng(stream).integers(2**64, size=count, dtype=np.uint64)
+
+
 def frozen(array: Array) -> Array:
     """The same array, no longer writable."""
     array.flags.writeable = False

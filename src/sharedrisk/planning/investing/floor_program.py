@@ -13,8 +13,7 @@ from scipy.sparse import block_array, csc_array, csr_array, eye_array
 
 from sharedrisk.planning.clock import Clock
 from sharedrisk.planning.investing.floors import Floors
-from sharedrisk.planning.investing.menu_risks import random_keys
-from sharedrisk.runtime.arrays import Flags, Floats, Ints
+from sharedrisk.runtime.arrays import Flags, Floats, Ints, random_keys
 
 _MOST_TERMS = 2500
 _GAP = 2e-3

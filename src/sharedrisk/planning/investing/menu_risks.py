@@ -11,12 +11,7 @@ from sharedrisk.model.events import LISTED, TRENCHES, EventSet
 from sharedrisk.model.linksets import LinkSets
 from sharedrisk.model.risks import CERTAIN, RiskModel
 from sharedrisk.planning.investing.menu import Menu, as_matrix
-from sharedrisk.runtime.arrays import Bits, Flags, Floats, Ints
-
-
-def random_keys(count: int, stream: int = 0) -> Bits:
-    """Sets are told apart by the sums of their members' keys, which agree by chance once in 2^64."""
-    return np.random.default_rng(stream).integers(2**64, size=count, dtype=np.uint64)
+from sharedrisk.runtime.arrays import Bits, Flags, Floats, Ints, random_keys
 
 
 def merged_by_key(keys: Bits, weights: Floats) -> tuple[Ints, Floats]:

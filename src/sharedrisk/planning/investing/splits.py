@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 from sharedrisk.model.graph import arcs_of
 from sharedrisk.model.separation import spanning_forest, strandings
 from sharedrisk.planning.investing.menu import Menu
-from sharedrisk.planning.investing.menu_risks import MenuRisks, as_sets, merged_by_key, random_keys
-from sharedrisk.runtime.arrays import Flags, Floats, Ints, SmallInts, rows_of, starts_of
+from sharedrisk.planning.investing.menu_risks import MenuRisks, as_sets, merged_by_key
+from sharedrisk.runtime.arrays import Flags, Floats, Ints, SmallInts, random_keys, rows_of, starts_of
 from sharedrisk.runtime.work import Work, spans
 
 _MOST_CELLS = 40_000_000
