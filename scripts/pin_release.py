@@ -29,7 +29,7 @@ def main(checkout: str) -> None:
     sys.path[:0] = [str(Path(checkout, "src").resolve()), str(ROOT)]
     import sharedrisk
     from tests.released import surface
-    from tests.released.questions import QUESTIONS, RESUMED, SAVED, circuit_under
+    from tests.released.questions import QUESTIONS, RESUMED, SAVED_FILES, reading
 
     folder = PINS / sharedrisk.__version__
     folder.mkdir()
@@ -43,9 +43,10 @@ def main(checkout: str) -> None:
         answers[" ".join(question.words())] = answer
     with among_inputs():
         RESUMED.call(checkpoint=folder / "run.checkpoint")
-        for name in ("risks.json", "risks.csv"):
-            sharedrisk.save(SAVED.call(), folder / name)
-            saved[name] = circuit_under(shutil.copy(folder / name, f"saved-{name}")).printed()
+        for name, question in SAVED_FILES.items():
+            sharedrisk.save(question.call(), folder / name)
+            shutil.copy(folder / name, f"saved-{name}")
+            saved[name] = reading(name).printed()
     for name, entries in {"names": surface.names(), "answers": answers, "saved": saved}.items():
         write(folder / f"{name}.json", entries)
 

@@ -6,7 +6,7 @@ Each command is a function of the same name. Names are imported on first use, so
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from sharedrisk.api.public import *  # noqa: F403

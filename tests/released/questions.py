@@ -11,8 +11,8 @@ from sharedrisk.cli.main import main
 
 ENDS = "Roma", "Milano"
 PATHS = ["Roma,Bologna,Milano", "Roma,Pisa,Genova,Milano"]
-FLAGS = {"paths": "path"}
-"""`availability` alone has an argument whose flag is spelled otherwise."""
+FLAGS = {("availability", "paths"): "path", ("compare", "changes"): "change"}
+"""The arguments whose flag is spelled otherwise."""
 
 
 class Question(NamedTuple):
@@ -26,10 +26,10 @@ class Question(NamedTuple):
     def words(self):
         """The same question as a command line."""
         words, options = list(self.arguments), dict(self.options)
-        if self.command not in ("hazard", "convert", "example") and len(words) > 1:
+        if self.command not in ("hazard", "convert", "example", "calibrate", "compare") and len(words) > 1:
             options["risk"] = words.pop(1)
         for name, value in options.items():
-            flag = "--" + (FLAGS.get(name, name) if self.command == "availability" else name).replace("_", "-")
+            flag = "--" + FLAGS.get((self.command, name), name).replace("_", "-")
             for item in [] if value is None else value if isinstance(value, list) else [value]:
                 words += [flag] if item is True else [flag, str(item)]
         return [self.command, *words]
@@ -101,6 +101,19 @@ QUESTIONS = [
     risky("upgrade", target=0.9999),
     risky("upgrade", demands="demands.csv", budget=300, fixed_cost=10),
     ask("upgrade", "net", target=0.99999, distance=20, method="min-cost"),
+    risky("availability", demands="contracts.csv", credits="credits.csv", window="year"),
+    risky("availability", demands="contracts.csv", down="L10", hours=12),
+    ask("availability", "study.toml"),
+    risky("assess", demands="contracts.csv", restoration=True),
+    risky("route", *ENDS, paths=2, max_ms=4),
+    risky("invest", demands="contracts.csv", options="offers.csv", budget=340),
+    risky("invest", demands="demands.csv", options="offers.csv", budget=340, minimize="floor"),
+    risky("invest", options="offers.csv", target=0.9999),
+    ask("compare", "net", risk="risks.json", demands="contracts.csv", changes="change.csv"),
+    ask("compare", "net", demands="contracts.csv", vary="km_per_cut=200,900"),
+    risky("traffic", demands="contracts.csv"),
+    risky("traffic", demands="contracts.csv", down="L10"),
+    ask("calibrate", "net", "tickets.csv", years=2),
 ]
 
 RESUMED = risky("route", all_pairs=True, paths=2)
@@ -111,3 +124,24 @@ SAVED = ask("hazard", "net", "forecast.dat", years=5)
 
 def circuit_under(risks):
     return ask("availability", "net", os.fspath(risks), paths=PATHS)
+
+
+PLANNED = risky("invest", demands="contracts.csv", options="offers.csv", budget=340)
+"""The question of the saved plans."""
+AUDITED = risky("availability", demands="contracts.csv")
+"""The question of the saved result and of its table."""
+
+
+def reading(name):
+    """A question that reads a saved file."""
+    if name.startswith("risks"):
+        return circuit_under(f"saved-{name}")
+    if name.startswith("plan"):
+        return ask("compare", "net", risk="risks.json", demands="contracts.csv", changes=f"saved-{name}")
+    if name.endswith(".json"):
+        return ask("compare", f"saved-{name}", "net", risk="risks.json", demands="contracts.csv")
+    return risky("availability", demands=f"saved-{name}")
+
+
+SAVED_FILES = {"risks.json": SAVED, "risks.csv": SAVED, "result.json": AUDITED, "result.csv": AUDITED}
+SAVED_FILES |= dict.fromkeys(["plan.csv", "plan.json", "plan.xlsx"], PLANNED)

@@ -11,7 +11,7 @@ import pytest
 
 import sharedrisk
 from tests.released import surface
-from tests.released.questions import QUESTIONS, RESUMED, circuit_under
+from tests.released.questions import QUESTIONS, RESUMED, reading
 
 HERE = Path(__file__).parent
 RELEASES = sorted(file.parent for file in HERE.glob("*/names.json"))
@@ -92,12 +92,14 @@ def test_arguments_keep_their_place_and_default(name, old):
         assert not [argument for argument in new.keys() - old.keys() if new[argument][1] == surface.REQUIRED]
 
 
-@pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 @pytest.mark.parametrize(
-    "question", {each.command: each for each in QUESTIONS[:0:-1]}.values(), ids=lambda q: q.command
+    "question",
+    {each.command: each for each in QUESTIONS[:0:-1] if each.command != "calibrate"}.values(),
+    ids=lambda question: question.command,
 )
-def test_every_option_is_taken(release, question):
-    shared = json.loads((release / "names.json").read_text())["arguments"]["risk_model"].keys() - {"network", "risk"}
+def test_every_option_is_taken(question):
+    """The first release took these as `**options`, so no signature records them."""
+    shared = json.loads((RELEASES[0] / "names.json").read_text())["arguments"]["risk_model"].keys() - {"network", "risk"}
     switches = dict.fromkeys(("per_event", "cumulative", "weighted"), False)
     given = dict.fromkeys(shared - question.options.keys()) | switches | NOT_GIVEN
     assert question.call(**{name: given[name] for name in given.keys() - question.options.keys()}).summary()
@@ -137,11 +139,10 @@ def test_the_function_gives_the_same_answer_and_tables(words, old):
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
-@pytest.mark.parametrize("name", ["risks.json", "risks.csv"])
-def test_a_saved_risk_file_opens(release, name):
-    old = json.loads((release / "saved.json").read_text())[name]
-    shutil.copy(release / name, f"saved-{name}")
-    assert not list(changes(old, circuit_under(f"saved-{name}").printed()))
+def test_every_saved_file_opens(release):
+    for name, old in json.loads((release / "saved.json").read_text()).items():
+        shutil.copy(release / name, f"saved-{name}")
+        assert not list(changes(old, reading(name).printed())), name
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)

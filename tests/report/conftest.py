@@ -74,7 +74,7 @@ def show(browser, saved):
         return page
 
     yield open_page
-    overflow = max(page.evaluate("document.documentElement.scrollWidth - innerWidth") for page in pages)
+    overflow = max((page.evaluate("document.documentElement.scrollWidth - innerWidth") for page in pages), default=0)
     for page in pages:
         page.close()
     assert (trouble, overflow <= 0) == ([], True)
