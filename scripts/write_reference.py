@@ -1,4 +1,4 @@
-"""Writes the manual's reference of commands from the registry, the docstrings and the declared settings.
+"""Writes the manual's lists of commands and of headings, from what the code declares.
 
 Run `python -m scripts.write_reference` after changing any of those.
 """
@@ -13,9 +13,12 @@ from typer.main import get_command
 
 from sharedrisk.cli.flags import with_flags
 from sharedrisk.cli.main import application
+from sharedrisk.formats.fields import END, END_WORDS, START, START_WORDS, TABLES
+from sharedrisk.formats.headings import Field
 from sharedrisk.study.registry import COMMANDS, Command
 
 PAGE = Path(__file__).parents[1] / "docs" / "commands.md"
+HEADINGS = PAGE.with_name("headings.md")
 
 _HEAD = """\
 <!-- Written by scripts/write_reference.py. -->
@@ -25,6 +28,13 @@ _HEAD = """\
 `topohub:sndlib/germany50`. A node is given by id or name, in any letter case; put double quotes around one that holds a
 comma. An availability is written 0.99999 or 99.999%. An option that changes nothing gets a note.
 `sharedrisk --install-completion` sets up Tab completion."""
+_HEADINGS_HEAD = """\
+<!-- Written by scripts/write_reference.py. -->
+# Headings
+
+Letter case and punctuation do not matter, so `A-End` is `a_end`. A unit or a currency may follow, as in `MRC (USD)`.
+A ticket's start and end may be followed by `date`, `time`, `at` or `utc`. For any other heading, see
+[saying what a column is](formats.md#saying-what-a-column-is)."""
 _SPELLING = " As in 0.99999 or 99.999%."
 
 
@@ -71,5 +81,24 @@ def reference() -> str:
     return "\n\n".join([_HEAD, *parts]) + "\n"
 
 
+def headings() -> str:
+    parts = [_HEADINGS_HEAD]
+    for table, fields in TABLES.items():
+        rows = [f"| `{_spellings(each)[0]}` | {', '.join(_spellings(each)[1:])} | {each.about} |" for each in fields]
+        parts.append("\n".join([f"## {table.capitalize()}\n", "| field | also | meaning |", "|---|---|---|", *rows]))
+    return "\n\n".join(parts) + "\n"
+
+
+def _spellings(field: Field) -> list[str]:
+    """Without the endings of times, and the names that a Shapefile cuts short."""
+    words = START_WORDS if field is START else END_WORDS if field is END else field
+    return [
+        name
+        for name in words
+        if len(name) != 10 or not any(o.startswith(name) and o != name for o in words) or name == words[0]
+    ]
+
+
 if __name__ == "__main__":
+    HEADINGS.write_text(headings(), "utf-8")
     PAGE.write_text(reference(), "utf-8")

@@ -35,6 +35,13 @@ def ring(tmp_path):
     return support.csv_network(tmp_path / "ring", support.RING_NODES, support.RING_LINKS)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "data" in getattr(item, "fixturenames", ()):
+            item.add_marker("data")
+
+
 def pytest_make_parametrize_id(val):
     """Archives hold the time of their making, and the processes that share the tests must name them alike."""
     return "bytes" if isinstance(val, bytes) else None

@@ -127,7 +127,7 @@ def test_a_large_network_is_sampled_by_seed():
         ("route RING rm mi -o routes.doc", "routes.doc: this result cannot be written as .doc"),
         ("route RING rm mi -o routes.junos", "Router configuration .* from `sharedrisk srlg`"),
         ("route RING rm mi -o nowhere/routes.json", 'there is no folder "nowhere"'),
-        ("availability RING --path rm,mi", '--path "rm,mi": this is not a path'),
+        ("availability RING --path rm,pi,rm", '--path "rm,pi,rm": this is not a path'),
         ("availability RING --path rm,pi --path rm,bo", 'a path joins "Roma" and "Bologna", not "Roma" and "Pisa"'),
         ("availability RING", "no path was given"),
         ("route RING rm mi --distance 10 --paths 1", "--distance and --paths 1 contradict"),

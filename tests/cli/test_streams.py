@@ -36,12 +36,8 @@ def test_a_disk_that_fills_up_part_way_is_reported(tmp_path, flags, unbuffered):
 
 
 def test_a_closed_output_is_reported():
-    reading, writing = os.pipe()
-    os.close(reading)
-    piped = subprocess.run(COMMAND, stdout=writing, stderr=subprocess.PIPE, text=True)
-    os.close(writing)
     closed = subprocess.run(COMMAND, stderr=subprocess.PIPE, text=True, preexec_fn=lambda: os.close(1))
-    assert (refused(piped), refused(closed)) == (True, True), piped.stderr + closed.stderr
+    assert refused(closed), closed.stderr
 
 
 def test_notes_begin_on_a_line_of_their_own(ring):

@@ -145,7 +145,7 @@ def test_a_zipped_folder_and_nodes_as_wkt(tmp_path, ring):
     [
         ("id,X,Y\na,12.496,41.903\nb,10.402,43.723\n", "from,to\na,b\n", "If they are degrees, call them lon and lat"),
         (RING_NODES, "from,to,km\nrm,pi,300000\n", "may not be in km"),
-        (RING_NODES, "from,to\nrm,pi\npi,rm\npi,mi\nmi,pi\nmi,bo\nbo,mi\n", "listed once in each direction"),
+        (RING_NODES, "from,to\nrm,pi\npi,rm\npi,mi\nmi,pi\nmi,bo\n", "listed once in each direction"),
         (RING_NODES, "from,to,srlg\nrm,pi,duct\npi,mi,Duct\n", 'read as different groups: "duct", "Duct"'),
         (RING_NODES, 'from,to,wkt\nrm,pi,"LINESTRING (41.9 12.5, 43.7 10.4)"\n', "look swapped between the nodes"),
         ("id,lon,lat\na,60,5\nb,60,10\nc,60,15\n", "from,to,km\na,b,290\nb,c,290\na,c,570\n", "look swapped: 3 links"),

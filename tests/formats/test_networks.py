@@ -96,7 +96,7 @@ def test_a_route_in_wkt(tmp_path):
         (RING_LINKS + 'L6,rm,"mi\n', "row 7: a quote is opened and never closed"),
         ("source,target,km\nrm,pi,12,5\n", "row 2: it has 4 cells, and the header 3"),
         ('source,target,km\nrm,pi,"1,234"\n', 'row 2: the km "1,234" can be read two ways'),
-        ("source,target,availability\nrm,pi,99.9\n", "row 2: the availability is 99.9. .*99.99%"),
+        ("source,target,availability\nrm,pi,9.9\n", "row 2: the availability is 9.9. .*99.99%"),
         ("source,target,geometry\nrm,pi,POINT (1 2)\n", "row 2: the geometry .* is not one line"),
         ("one,other\nrm,pi\n", 'no header row has the columns "source", "target"'),
     ],

@@ -109,7 +109,7 @@ def test_a_footprint_may_be_two_stage(ring, tmp_path):
     ("shape", "about", "message"),
     [
         (PISA, {}, "feature 1: the footprint has no rate"),
-        (PISA, {"rate": 1, "return_period": 1}, "in several ways"),
+        (PISA, {"rate": 1, "return_period": 2}, "in several ways"),
         (PISA, {"return_period": 0}, "the return_period is 0"),
         (shapely.Polygon([(0, 0), (1, 1), (1, 0), (0, 1)]), {"rate": 1}, r"the polygon is invalid \(Self-intersection"),
         (shapely.Point(10, 43), {"rate": 1}, "Give it a radius_km"),

@@ -62,7 +62,7 @@ def test_every_kind_of_change_becomes_a_fact_of_the_network(tmp_path):
             *("new", "pi", "bo", 150, None, 8, 400, ("duct",), ((10.4, 43.7), (11, 44), (11.3, 44.5))),
             attributes={"owner": "Rail"},
             installation="buried",
-            cuts_per_year=0.5,
+            cuts_per_year=0.5 * (1 / 3),
             survives_intensity=8,
         ),
     )

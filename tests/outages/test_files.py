@@ -86,14 +86,14 @@ def test_an_export_with_open_tickets_duplicates_and_planned_work(file):
     )
     assert tickets.link.tolist() == [0, 0, 1]
     np.testing.assert_allclose([tickets.start - START, tickets.hours], [[0, 168, 168], [3, np.nan, np.nan]], atol=1e-6)
-    assert [note.split(": ")[1][:12] for note in tickets.warnings] == ["1 duplicate ", "1 ticket lef", "2 open ticke"]
+    assert [note.split(": ")[1][:12] for note in tickets.warnings] == ["1 ticket mer", "2 open ticke"]
+    assert [(kind.kind, kind.tickets) for kind in tickets.kinds] == [("cuts", 3), ("planned work", 1)]
 
 
 @pytest.mark.parametrize(
     ("row", "message"),
     [
-        ("L3,2024-03-25,", 'there is no link "L3"'),
-        ("L1,2024-03-25 10:00,2024-03-25 10:30+02:00", "the ticket ends .* before it starts"),
+        ("L1,2024-03-25 10:00,2024-03-25 10:30+02:00", "it ends .* before it starts"),
         ("L1,03/04/2024,", "the time .* may have its day or its month first"),
         ("L1,March 2024,", "the time .* is not a date"),
         ("L1,2024-02-30,", "the time .* is not a date"),

@@ -99,7 +99,10 @@ def test_arguments_keep_their_place_and_default(name, old):
 )
 def test_every_option_is_taken(question):
     """The first release took these as `**options`, so no signature records them."""
-    shared = json.loads((RELEASES[0] / "names.json").read_text())["arguments"]["risk_model"].keys() - {"network", "risk"}
+    shared = json.loads((RELEASES[0] / "names.json").read_text())["arguments"]["risk_model"].keys() - {
+        "network",
+        "risk",
+    }
     switches = dict.fromkeys(("per_event", "cumulative", "weighted"), False)
     given = dict.fromkeys(shared - question.options.keys()) | switches | NOT_GIVEN
     assert question.call(**{name: given[name] for name in given.keys() - question.options.keys()}).summary()
@@ -125,8 +128,11 @@ def test_the_command_prints_the_same_answer(words, old):
 @pytest.mark.parametrize(("words", "old"), recorded("answers.json"))
 def test_the_function_gives_the_same_answer_and_tables(words, old):
     result = BY_WORDS[words].call()
-    assert isinstance(result, getattr(sharedrisk, old["type"]))
-    assert not list(changes(old["json"], json.loads(json.dumps(result.to_dict()))))
+    assert old["type"] in [kind.__name__ for kind in type(result).__mro__]
+    new = json.loads(json.dumps(result.to_dict()))
+    if "distance" in new["inputs"].get("arguments", ()):
+        new["inputs"]["arguments"]["distance"] = str(new["inputs"]["arguments"]["distance"])  # As a flag gives it.
+    assert not list(changes(old["json"], new))
     tables = surface.columns(result)
     assert list(tables)[:1] == list(old["tables"])[:1]
     assert not [

@@ -12,7 +12,7 @@ from sharedrisk.model.events import HOURS_PER_YEAR
 from sharedrisk.model.settings import Setting
 from sharedrisk.outages.calibration import LinkEstimate, SuspectedGroup, calibrated
 from sharedrisk.outages.pooling import CONFIDENCE
-from sharedrisk.outages.tickets import FALSE_ALARM, Tickets
+from sharedrisk.outages.tickets import FALSE_ALARM, TicketKind, Tickets
 from sharedrisk.results.base import Result
 from sharedrisk.results.units import figure
 from sharedrisk.results.view import Column, Table, View
@@ -32,11 +32,14 @@ class Calibration(Result):
     suspected_groups: tuple[SuspectedGroup, ...]
     years: float
     within_minutes: float
+    kinds: tuple[TicketKind, ...] = ()
+    """Only cuts enter the links' rates."""
 
     def _json(self) -> dict[str, Any]:
         return {
             "years": self.years,
             "confidence": CONFIDENCE,
+            "kinds": [vars(kind) | {"causes": list(kind.causes)} for kind in self.kinds],
             "links": [dict(vars(link)) for link in self.links],
             "suspected_groups": [vars(group) | {"links": list(group.links)} for group in self.suspected_groups],
         }
@@ -67,11 +70,20 @@ class Calibration(Result):
             vars(link) | {"name": self.network.link_label(position), "links": [link.id]}
             for position, link in sorted(enumerate(self.links), key=lambda item: -item[1].cuts_per_year)
         ]
+        kind_columns = [
+            Column("kind", "tickets by cause"),
+            Column("tickets", "tickets", "count"),
+            Column("faults", "faults", "count", "Tickets that overlap are one fault"),
+            Column("hours", "hours in all", "figure"),
+            Column("worded", "worded as"),
+        ]
+        kinds = [vars(kind) | {"name": kind.kind, "worded": ", ".join(kind.causes[:4])} for kind in self.kinds]
         tables = [
             Table("links", "Links", link_columns, links, "The most often cut come first.", printed=_MOST_PRINTED),
             Table("suspected_groups", "Suspected shared ducts", group_columns, list(map(vars, self.suspected_groups))),
+            Table("kinds", "Tickets by cause", kind_columns, kinds, "Only cuts enter the links’ rates."),
         ]
-        headline = f"{counted(sum(link.tickets for link in self.links), 'ticket')} in {figure(self.years)} years"
+        headline = f"{counted(sum(link.tickets for link in self.links), 'cut')} in {figure(self.years)} years"
         return View("Calibration", headline, self._findings(), tables)
 
     def _findings(self) -> list[str]:
@@ -128,7 +140,12 @@ def calibrate(
             require_apart(source, output)
         run.note(*write_network(network, output))
     return Calibration(
-        network=network, links=tuple(links), suspected_groups=tuple(groups), years=span, within_minutes=within_minutes
+        network=network,
+        links=tuple(links),
+        suspected_groups=tuple(groups),
+        years=span,
+        within_minutes=within_minutes,
+        kinds=read.kinds,
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from sharedrisk.formats.features import as_geojson, as_geopackage, as_kml
 from sharedrisk.formats.files import FileName, ending_among, packed_for, write_atomically
+from sharedrisk.formats.networks.opening import require_apart
 from sharedrisk.formats.rows import rows_as_csv
 from sharedrisk.formats.sheets import as_xlsx
 from sharedrisk.formats.tables import as_csv
@@ -62,6 +63,10 @@ _FOR_ALL: dict[str, Writer] = {
 _OF_SRLG = (".junos", ".iosxr", ".junos.zip", ".iosxr.zip", ".yaml", ".yml")
 
 
+def endings_of(kind: type[Result]) -> list[str]:
+    return list({**_FOR_ALL, **kind.own_writers})
+
+
 def writer_for(kind: type[Result], path: FileName) -> Writer:
     """The writer for a file name, or an error if this kind of result cannot be written there."""
     writers = {**_FOR_ALL, **kind.own_writers}
@@ -76,6 +81,8 @@ def writer_for(kind: type[Result], path: FileName) -> Writer:
 
 def save(result: Result, path: FileName) -> None:
     """Write a result. A name that ends in `.gz` is compressed. If anything fails, an existing file stays as it was."""
+    for file in result._files():
+        require_apart(file, path)
     with located(str(path)), collector_paused():
         content = writer_for(type(result), path)(result)
     write_atomically(path, packed_for(path, content))

@@ -161,6 +161,7 @@ class _Options(TypedDict, total=False):
     sites: str | PathLike[str] | None
     include_status: Sequence[str]
     edges: Literal["great-circle", "straight"]
+    columns: Mapping[str, str] | Sequence[str]
     time_limit: float | None
     threads: int | None
     scheduler: str | None
@@ -382,6 +383,7 @@ def compare(
     demands: _Demands = ...,
     target: float | None = ...,
     reroute: bool = ...,
+    fail_on_worse: bool = ...,
     window: Literal["month", "quarter", "year"] | None = ...,
     credits: str | PathLike[str] | None = ...,
     repair_times: Literal["lognormal", "exponential", "fixed"] = ...,
@@ -415,6 +417,7 @@ def calibrate(
     sites: str | PathLike[str] | None = ...,
     include_status: Sequence[str] = ...,
     edges: Literal["great-circle", "straight"] = ...,
+    columns: Mapping[str, str] | Sequence[str] = ...,
     **settings: Unpack[_RunOptions],
 ) -> Calibration: ...
 def convert(
@@ -437,6 +440,7 @@ def read_network(
     sites: str | PathLike[str] | None = ...,
     include_status: Sequence[str] = ...,
     edges: Literal["great-circle", "straight"] = ...,
+    columns: Mapping[str, str] | Sequence[str] = ...,
 ) -> Network: ...
 def risk_model(network: _Network, risk: _Risk = ..., **settings: Unpack[_Options]) -> RiskModel: ...
 
@@ -588,6 +592,7 @@ class Methods:
         demands: _Demands = ...,
         target: float | None = ...,
         reroute: bool = ...,
+        fail_on_worse: bool = ...,
         window: Literal["month", "quarter", "year"] | None = ...,
         credits: str | PathLike[str] | None = ...,
         repair_times: Literal["lognormal", "exponential", "fixed"] = ...,

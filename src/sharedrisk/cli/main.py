@@ -14,7 +14,7 @@ from sharedrisk import __version__
 from sharedrisk.cli.flags import with_flags
 from sharedrisk.cli.interrupts import INTERRUPTED, leaving_promptly
 from sharedrisk.cli.streams import tell, unwritable, write_out
-from sharedrisk.model.errors import SharedRiskError
+from sharedrisk.model.errors import BadRowsError, SharedRiskError
 from sharedrisk.model.settings import spelling
 from sharedrisk.study.registry import COMMANDS, Command
 
@@ -71,7 +71,10 @@ def main(arguments: list[str] | None = None) -> None:
         try:
             _dispatch(sys.argv[1:] if arguments is None else arguments)
         except SharedRiskError as error:
-            tell(f"error: {error}")
+            from sharedrisk.report.terminal import printable
+
+            lines = str(error).split("\n") if isinstance(error, BadRowsError) else [str(error)]
+            tell("error: " + "\n".join(map(printable, lines)))
             sys.exit(2)
         except KeyboardInterrupt:
             sys.exit(INTERRUPTED)

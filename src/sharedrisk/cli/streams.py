@@ -6,6 +6,9 @@ from contextlib import suppress
 
 from sharedrisk.model.errors import InputError
 
+READER_LEFT = 141
+"""The exit status of any program whose pipe is closed, as by `head`."""
+
 
 def write_out(text: str) -> None:
     """An unbuffered text stream drops whatever one write does not take, so the bytes are written here."""
@@ -21,6 +24,9 @@ def write_out(text: str) -> None:
         else:
             stream.write(text)
         stream.flush()
+    except BrokenPipeError:
+        unwritable(None)
+        raise SystemExit(READER_LEFT) from None
     except OSError as error:
         raise unwritable(error.strerror) from None
 

@@ -6,38 +6,51 @@ from dataclasses import replace
 from typing import Any
 
 from sharedrisk.formats.documents import parse_json
-from sharedrisk.formats.fields import CAPACITY, GEOMETRY, LINKS, NAME, REPAIR_HOURS, SOURCE, SRLG, TARGET
+from sharedrisk.formats.fields import (
+    ACTION,
+    CAPACITY,
+    CHANGE_ID,
+    COST,
+    GEOMETRY,
+    MEAN_REPAIR,
+    NAME,
+    SOURCE,
+    SPAN,
+    SRLG,
+    TARGET,
+)
 from sharedrisk.formats.files import Source
 from sharedrisk.formats.gis.geojson import Drawn, drawing_of
 from sharedrisk.formats.gis.opening import is_binary_gis, read_drawing
 from sharedrisk.formats.gis.shapes import Drawing
+from sharedrisk.formats.headings import column_name, is_ignored, means
 from sharedrisk.formats.networks.builder import NetworkBuilder
 from sharedrisk.formats.networks.link_facts import FACT_NAMES, facts_in
 from sharedrisk.formats.networks.routes import route_in
 from sharedrisk.formats.new_link_ends import ends_of
-from sharedrisk.formats.records import Record, field_name
+from sharedrisk.formats.records import Record, each_of, field_name
 from sharedrisk.formats.rows import flat
-from sharedrisk.formats.tables import TableLike, open_table, read_table
+from sharedrisk.formats.tables import TableLike, having, open_table, read_table
 from sharedrisk.formats.workbooks import is_workbook
-from sharedrisk.model.changes import MAY_HAVE, NEEDS, Change, require_applicable
+from sharedrisk.model.changes import MAY_HAVE, NEEDS, Change, idle_changes, require_applicable
 from sharedrisk.model.errors import InputError, counted, listed
 from sharedrisk.model.network import Link, Network
+from sharedrisk.model.written_paths import Ways
 
-_ID, _ACTION, _COST = ("id", "change_id", "change"), ("action",), ("cost", "price")
 _SHEETS = ("changes", "options", "plan")
 _SHARED_CUTS = ("shared_cuts", "shared_cut")
 _INSTALLATION = ("installation", "installati")
 _READ = (
-    _ID,
-    _ACTION,
-    _COST,
-    LINKS,
+    CHANGE_ID,
+    ACTION,
+    COST,
+    SPAN,
     SRLG,
     _SHARED_CUTS,
     _INSTALLATION,
     ("intensity",),
     ("wind",),
-    REPAIR_HOURS,
+    MEAN_REPAIR,
     CAPACITY,
 )
 RESULT_COLUMNS = (
@@ -67,15 +80,23 @@ def read_changes(
     records = [_named(record, number, network) for number, record in enumerate(records, 1)]
     adding = [record for record in records if record.fields["action"] == "add-link"]
     new = dict(zip(map(id, adding), _new_links(adding, network, snap_km, notes), strict=True))
-    known = {*network.link_index, *(change.id for change in new.values())}
-    changes = tuple(new.get(id(record)) or _change_of_links(record, network, known) for record in records)
-    for record in records if menu else ():
-        record.required(_COST)
+    known, ways = {*network.link_index, *(change.id for change in new.values())}, Ways(network)
+
+    def change(record: Record) -> Change:
+        if menu:
+            record.required((record.find(COST) or "cost",))
+        return new.get(id(record)) or _change_of_links(record, ways, known)
+
+    changes = tuple(each_of(records, change))
     require_applicable(network, changes, menu)
-    ignored = (*_READ, NAME, *((name,) for name in RESULT_COLUMNS), SOURCE, TARGET, GEOMETRY)
-    if unused := list(dict.fromkeys(name for r in records if id(r) not in new for name in r.others(ignored))):
+    ignored = (*_READ, ("links",), ("link",), NAME, *((name,) for name in RESULT_COLUMNS), SOURCE, TARGET, GEOMETRY)
+    if unused := list(
+        dict.fromkeys(
+            name for r in records if id(r) not in new for name in r.others(ignored) if not is_ignored(column_name(name))
+        )
+    ):
         notes.append(f"These columns of the changes do not enter the figures: {listed(unused)}.")
-    return changes, tuple(notes)
+    return changes, (*notes, *idle_changes(network, changes))
 
 
 def _records(given: TableLike | Drawn, network: Network) -> tuple[list[Record], list[str]]:
@@ -91,10 +112,12 @@ def _records(given: TableLike | Drawn, network: Network) -> tuple[list[Record], 
             ):
                 return Record.of(source.name, saved_plan).rows("changes"), []
             return _drawn_records(read_drawing(source, network.planar))
-        table = read_table(source, _ACTION, sheet=_SHEETS)
+        table = read_table(source, ACTION, sheet=_SHEETS)
     else:
-        table = open_table(given, _ACTION, sheet=_SHEETS)
-    return list(table.records()), list(table.warnings)
+        table = open_table(given, ACTION, sheet=_SHEETS)
+    if not having(COST)(table.columns):
+        table.require_clear((*_READ, RESULT_COLUMNS), COST)
+    return list(table.records()), list(table.notes((*_READ, tuple(table.columns))))
 
 
 def _drawn_records(drawing: Drawing) -> tuple[list[Record], list[str]]:
@@ -102,13 +125,13 @@ def _drawn_records(drawing: Drawing) -> tuple[list[Record], list[str]]:
     records, notes = [], list(drawing.warnings)
     for feature in drawing.features:
         record, shape = feature.record, feature.geometry
-        if not record.find(_ID):
+        if not record.find(CHANGE_ID):
             record = record.changed(id=record.text(NAME) if feature.id is None else feature.id)
-        if record.find(_ACTION) and _action(record) != "add-link":
+        if record.find(ACTION) and _action(record) != "add-link":
             records.append(record)
         elif shape is not None and shape.geom_type.endswith("LineString"):
             records.append(record.changed(action="add-link", geometry=shape))
-        elif record.find(_ACTION):
+        elif record.find(ACTION):
             records.append(record)
     if not records and drawing.features:
         raise InputError("it holds no lines, so there are no new links", "Draw each as a line.", drawing.about.where)
@@ -120,38 +143,43 @@ def _drawn_records(drawing: Drawing) -> tuple[list[Record], list[str]]:
 
 
 def _action(record: Record) -> str:
-    return field_name(record.required(_ACTION)).replace("_", "-")
+    return field_name(record.required(ACTION)).replace("_", "-")
 
 
 def _named(record: Record, number: int, network: Network) -> Record:
     """The record with its action in the one spelling, and with an id."""
-    id = record.text(_ID)
+    id = record.text(CHANGE_ID)
     if id is None:
         id = f"change-{number}"
         while id in network.link_index:
             id += "_"
-    return record.changed(**dict.fromkeys(_ID[1:]), id=id, action=_action(record))
+    return record.changed(**dict.fromkeys(CHANGE_ID[1:]), id=id, action=_action(record))
 
 
 def _shared_fields(record: Record) -> dict[str, Any]:
     return {
         "id": record.fields["id"],
         "action": record.fields["action"],
-        "cost": record.number(_COST) or 0.0,
+        "cost": record.number(COST) or 0.0,
         "shared_cuts": record.share(_SHARED_CUTS),
         "intensity": record.number(("intensity", "survives_intensity"), small=True),
         "wind": record.number(("wind", "survives_wind"), small=True),
+        "currency": record.currency(COST),
         "where": record.where,
     }
 
 
-def _change_of_links(record: Record, network: Network, links: set[str]) -> Change:
+def _change_of_links(record: Record, ways: Ways, links: set[str]) -> Change:
+    network, ends = ways.network, [record.text(SOURCE), record.text(TARGET)]
+    named = record.items(("link",) if "link" in record.fields else SPAN, links)
+    spans: list[Any] = list(named) or ([ends] if all(ends) else [])
+    ids = [[span] if isinstance(span, str) and span in links else ways.only_span(span) for span in spans]
     return Change(
         **_shared_fields(record),
-        link=record.items(LINKS, links),
+        link=[id for each in ids for id in each],
         srlg=record.items(SRLG, network.groups),
         installation=facts_in(record).get("installation") or record.text(_INSTALLATION),  # type: ignore[arg-type]
-        repair_hours=record.number(REPAIR_HOURS),
+        repair_hours=record.number(MEAN_REPAIR),
         capacity=record.number(CAPACITY),
     )
 
@@ -164,9 +192,9 @@ def _new_links(records: Sequence[Record], network: Network, snap_km: float | Non
     builder = NetworkBuilder(network.source)
     builder.planar = network.planar
     builder.nodes = {node.id: node for pair in ends for node in pair}
-    taken = (_ACTION, _COST, LINKS, SOURCE, TARGET, ("intensity", "wind"), RESULT_COLUMNS)
+    taken = (ACTION, COST, SPAN, SOURCE, TARGET, ("intensity", "wind"), RESULT_COLUMNS)
     for record, (source, target) in zip(records, ends, strict=True):
-        plain = record.changed(**{name: None for names in taken for name in names})
+        plain = record.changed(**{name: None for name in record.fields if any(means(name, each) for each in taken)})
         builder.add_link(plain.changed(source=source.id, target=target.id))
     links, changes = builder.finish().links, []
     notes += builder.warnings

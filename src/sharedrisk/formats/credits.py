@@ -4,17 +4,17 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
-from sharedrisk.formats.fields import AVAILABILITY
+from sharedrisk.formats import quantities
+from sharedrisk.formats.fields import BELOW, CREDIT, OVER
 from sharedrisk.formats.files import FileName, Source
-from sharedrisk.formats.records import Names, Record
+from sharedrisk.formats.headings import Field
+from sharedrisk.formats.records import Names, Record, each_of
 from sharedrisk.formats.tables import read_table
 from sharedrisk.model.errors import InputError, located, require_not_negative, require_positive
 from sharedrisk.outages.terms import CreditSchedule, Tier
 
-_BELOW = (*AVAILABILITY, "below", "below_percent", "uptime", "uptime_percent", "max_availability", "availability_below")
-_OVER = ("minutes", "downtime_minutes", "minutes_down", "outage_minutes", "min_minutes", "minutes_from", "from_minutes")
-_DOWN_TO, _UP_TO = ("min_availability",), ("max_minutes", "minutes_to", "to_minutes")
-_CREDIT = ("credit", "credit_percent", "service_credit", "service_credit_percent", "credit_share")
+_DOWN_TO = Field("min_availability", quantity=quantities.percent)
+_UP_TO = Field("max_minutes minutes_to to_minutes", quantity=quantities.minutes)
 _SIGN = re.compile(r"^(?:[<>]|below|under|over|less than|more than)\s*", re.IGNORECASE)
 _RANGE = re.compile(r"(?<=[\d%])\s*(?:[-–—]|\bto\b)\s*(?=\d)")
 
@@ -29,25 +29,27 @@ class _Row(NamedTuple):
 
 def read_credits(path: FileName) -> CreditSchedule:
     source = Source.open(path)
-    table = read_table(source, (*_BELOW, *_OVER), _CREDIT, sheet=("credits", "tiers", "sla"))
+    table = read_table(source, BELOW | OVER, CREDIT, sheet=("credits", "tiers", "sla"))
     if not table.rows:
         raise InputError("it lists no tiers", "Add a row with an availability or minutes, and a credit.", source.name)
-    rows = [_row(record) for record in table.records()]
+    rows = each_of(table.records(), _row)
     for in_minutes in (False, True):
         alike = sorted(
             (row for row in rows if (row.tier.minutes is not None) == in_minutes), key=lambda row: row.begins
         )
         for milder, worse in pairwise(alike):
             _require_apart(milder, worse)
-    unused = table.unused((*_BELOW, *_OVER, *_DOWN_TO, *_UP_TO, *_CREDIT))
-    return CreditSchedule(tuple(row.tier for row in rows), source.name, warnings=table.warnings + unused)
+    notes = table.notes((BELOW, OVER, _DOWN_TO, _UP_TO, CREDIT))
+    if 0 < (most := max(row.tier.credit for row in rows)) <= 0.01:
+        notes += (f"{table.name}: the highest credit is {100 * most:g} % of the monthly charge. Check that it is so.",)
+    return CreditSchedule(tuple(row.tier for row in rows), source.name, warnings=notes)
 
 
 def _row(record: Record) -> _Row:
-    credit = record.share(_CREDIT)
+    credit = record.share(CREDIT)
     if credit is None:
         raise record.error("the credit is missing", "Give a share of the monthly charge, such as 10%.")
-    availabilities, minutes = _limits(record, _BELOW, _DOWN_TO), _limits(record, _OVER, _UP_TO)
+    availabilities, minutes = _limits(record, BELOW, _DOWN_TO), _limits(record, OVER, _UP_TO)
     if bool(availabilities) == bool(minutes):
         cause = "the tier has both an availability and minutes" if minutes else "the tier has no limit"
         raise record.error(cause, "Give either the availability that it is below, or the minutes that it is over.")
@@ -71,7 +73,7 @@ def _limits(record: Record, names: Names, other_end: Names) -> list[float]:
     if len(parts) > 1 and text.endswith("%"):
         parts = [part.rstrip("% ") + "%" for part in parts]
     cells = [(record.changed(**{name: part}), names) for part in parts] + [(record, other_end)]
-    limits = [cell.number(field) if names is _OVER else cell.share(field) for cell, field in cells]
+    limits = [cell.number(field) if names is OVER else cell.share(field, is_availability=True) for cell, field in cells]
     return [limit for limit in limits if limit is not None]
 
 

@@ -7,7 +7,8 @@ import html
 import json
 import tempfile
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -89,10 +90,23 @@ def _kml_geometry(geometry: Row) -> str:
     return f"<MultiGeometry>{''.join(map(_kml_geometry, members))}</MultiGeometry>"
 
 
+@contextmanager
+def drafting() -> Iterator[str]:
+    """A temporary folder for GDAL, which writes only to files."""
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    try:
+        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "'crs' was not provided")
+            yield folder
+    except (OSError, DataLayerError, DataSourceError) as error:
+        cause = f"it cannot be drafted in the temporary folder ({str(error)[-120:]})"
+        raise InputError(cause, "Make room there, or name another in TMPDIR.") from None
+
+
 def as_geopackage(layers: Tables, planar: bool = False) -> bytes:
     """A layer without any geometry is a plain table. A planar network has no coordinate system."""
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "'crs' was not provided")
+    with drafting() as folder:
         file = Path(folder, "layers.gpkg")
         for name, rows in zip(distinct(layers), layers.values(), strict=True):
             _add_layer(file, name, rows, None if planar else "EPSG:4326")

@@ -42,6 +42,7 @@ class Source:
     @classmethod
     def open(cls, path: FileName) -> "Source":
         name = os.fspath(path)
+        require_name(name)
         try:
             with Path(path).open("rb") as file:
                 require_size(os.fstat(file.fileno()).st_size, name)
@@ -138,9 +139,15 @@ def _similar_file(path: Path) -> str:
     return suggestion(path.name, siblings, "Check the name and the folder.")
 
 
+def require_name(name: str) -> None:
+    if "\0" in name:
+        raise InputError(f"the file name {quoted(name)} holds a NUL character", "Take it out.")
+
+
 def require_writable(path: FileName) -> None:
     """Refuse at once an output that could not be written after the work is done."""
     file = Path(path)
+    require_name(os.fspath(path))
     if os.path.isdir(file):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
         raise InputError("this is a folder", "Give a file name for the output.", str(path))
     if not os.path.isdir(file.parent):  # noqa: PTH112

@@ -4,7 +4,7 @@ from typing import Any
 
 import shapely
 
-from sharedrisk.formats.fields import GEOMETRY, PROBABILITY, RATE, position_in
+from sharedrisk.formats.fields import GEOMETRY, LIKELIHOOD, RADIUS, position_in
 from sharedrisk.formats.files import FileName, Source
 from sharedrisk.formats.gis.geojson import drawing_of
 from sharedrisk.formats.gis.opening import read_drawing
@@ -12,9 +12,6 @@ from sharedrisk.formats.gis.shapes import Drawing, Feature, feature_of, geometry
 from sharedrisk.formats.records import Record
 from sharedrisk.formats.tables import SourceTable
 from sharedrisk.model.errors import InputError
-
-# A Shapefile cuts the names of its fields to ten letters.
-RETURN_PERIOD = ("return_period", "return_period_years", "return_per")
 
 
 def table_drawing(table: SourceTable) -> Drawing:
@@ -32,8 +29,8 @@ def table_drawing(table: SourceTable) -> Drawing:
 def are_footprints(drawing: Drawing) -> bool:
     """A link may have a `rate` too, so each feature must also cover an area."""
     return bool(drawing.features) and all(
-        feature.record.find(RATE + RETURN_PERIOD + PROBABILITY)
-        and (feature.record.find(("radius_km",)) or shapely.get_dimensions(feature.geometry) == 2)
+        feature.record.find(LIKELIHOOD)
+        and (feature.record.find(RADIUS) or shapely.get_dimensions(feature.geometry) == 2)
         for feature in drawing.features
     )
 

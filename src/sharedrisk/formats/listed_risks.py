@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from sharedrisk.formats.documents import parse_json
-from sharedrisk.formats.fields import LINKS, NODES, PROBABILITY, RATE, SRLG, UNAVAILABILITY
+from sharedrisk.formats.fields import LINKS, MEAN_REPAIR, NODES, PROBABILITY, SRLG, UNAVAILABILITY, rate_in
 from sharedrisk.formats.files import Source
 from sharedrisk.formats.records import Record
 from sharedrisk.formats.tables import SourceTable
@@ -33,11 +33,11 @@ _PLAIN_NUMBER = re.compile(r"(?![1-9]\d{0,2}\.\d{3}$)\d{1,20}(\.\d{1,30})?([eE][
 def read_risk(record: Record, network: Network, repair_hours: float | None) -> Risk:
     if record.find((*LINKS, *NODES, *SRLG)) is None:
         raise record.error("the risk names no links and no nodes", "List the links that it cuts.")
-    own_hours = record.number(("repair_hours",))
+    own_hours = record.number(MEAN_REPAIR)
     with located(record.where):
         return Risk(
             record.items(LINKS, network.link_index),
-            rate=record.number(RATE),
+            rate=rate_in(record),
             probability=record.share(PROBABILITY),
             unavailability=record.share(UNAVAILABILITY),
             name=record.text(("name",)) or "",

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from sharedrisk.formats.fields import LINKS, NODES, PROBABILITY, RATE, SRLG, UNAVAILABILITY
+from sharedrisk.formats.fields import LINKS, MEAN_REPAIR, NODES, PROBABILITY, RATE, RETURN_PERIOD, SRLG, UNAVAILABILITY
 from sharedrisk.formats.files import Source
+from sharedrisk.formats.headings import means
 from sharedrisk.formats.limits import require_at_most
 from sharedrisk.formats.listed_risks import json_columns, plain_fields, read_risk, table_columns
-from sharedrisk.formats.records import Record, field_name
+from sharedrisk.formats.records import Record, each_of, field_name
 from sharedrisk.formats.rows import list_cell, rows_as_csv
 from sharedrisk.formats.tables import SourceTable, having
 from sharedrisk.hazards.source import HazardSource
@@ -28,25 +29,14 @@ VERSION = 1
 NO_NETWORK = Network([Node("")], [])
 """Stands in where risks are handled without theirs."""
 
-_RISK_FIELDS = {
-    *LINKS,
-    *NODES,
-    *RATE,
-    *PROBABILITY,
-    *UNAVAILABILITY,
-    "name",
-    "repair_hours",
-    "link_probabilities",
-    *SRLG,
-    "cause",
-    *DETAILS,
-}
+_RISK_FIELDS = (LINKS, NODES, SRLG, RATE, RETURN_PERIOD, PROBABILITY, UNAVAILABILITY, MEAN_REPAIR)
+_RISK_COLUMNS = (*_RISK_FIELDS, ("name", "link_probabilities", "cause", *DETAILS))
 _ABOUT = ("network_fingerprint", "events_per_year", "settings", "warnings", "assumptions")
 """Facts about the whole file. In CSV they are columns, filled on one row."""
 _CAUSES = {"random disk": "random disks", "ShakeMap scenario": "earthquakes"}
 """The hazards whose name in a file's settings is not that of their cause."""
 
-is_risk_header = having((*LINKS, *NODES, *SRLG), RATE + PROBABILITY + UNAVAILABILITY)
+is_risk_header = having((*LINKS, *NODES, *SRLG), RATE | RETURN_PERIOD | PROBABILITY | UNAVAILABILITY)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -117,7 +107,7 @@ class Listing(HazardSource):
 
     def _parsed(self, network: Network, records: list[Record]) -> list[Risk]:
         repair_hours = self.about.number(("repair_hours",))
-        return [read_risk(record, network, repair_hours) for record in records]
+        return each_of(records, lambda record: read_risk(record, network, repair_hours))
 
     def _events_and_settings(self) -> tuple[float | None, dict[str, Any]]:
         events, settings = self.about.number(("events_per_year",)), self.about.fields.get("settings", {})
@@ -149,7 +139,7 @@ def json_listing(source: Source, document: Any) -> Listing:
     require_at_most("risks", len(about.fields["risks"]), source.name)
     entries = about.fields["risks"]
     keys = set[str]().union(*(entry for entry in entries if isinstance(entry, dict)))
-    unknown = sorted(set(map(field_name, keys)) - _RISK_FIELDS)
+    unknown = sorted(key for key in set(map(field_name, keys)) if not any(means(key, each) for each in _RISK_COLUMNS))
     warnings = (f"{source.name}: these keys do not enter the figures: {listed(unknown)}.",) if unknown else ()
     return Listing(about, entries, name=source.name, warnings=source.warnings + warnings)
 
@@ -164,8 +154,8 @@ def table_listing(table: SourceTable) -> Listing:
             about[name] = json.loads(about.get(name, "null"))
         except (ValueError, RecursionError):
             raise InputError(f"the {name} cell is not JSON", "Restore or empty it.", table.name) from None
-    unused = table.unused({*_RISK_FIELDS, *_ABOUT})
-    return Listing(Record.of(table.name, about), table, name=table.name, warnings=table.warnings + unused)
+    notes = table.notes([*_RISK_COLUMNS, _ABOUT])
+    return Listing(Record.of(table.name, about), table, name=table.name, warnings=notes)
 
 
 def _hazard_map(about: Record) -> HazardMap | None:

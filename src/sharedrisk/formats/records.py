@@ -4,24 +4,27 @@ import json
 import math
 import re
 import unicodedata
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
-from sharedrisk.model.errors import InputError, quoted
+from sharedrisk.formats import quantities
+from sharedrisk.formats.headings import IGNORED, Field, column_name
+from sharedrisk.formats.headings import Names as Names
+from sharedrisk.formats.quantities import field_name as field_name
+from sharedrisk.model.errors import BadRowsError, InputError, located, quoted
 
-Names = tuple[str, ...]
-"""The spellings of one field, after `field_name`, best first."""
+Read = TypeVar("Read")
 
 _NUMBER = re.compile(r"[+-]?(\d++\.?\d*+|\.\d+)(e[+-]?\d{1,4})?", re.ASCII | re.IGNORECASE)
 _ERROR = re.compile(r"#[¡¿]?[A-ZА-Я/_][A-ZА-Я/_0]{1,14}[!?]|#(?:N/[ABD]|NV|Н/Д|GETTING_DATA)|#{4,}|Err:\d{3}")
 _LONGEST_NUMBER = 100
 _AS_ASCII = str.maketrans("−\xa0\u202f０１２３４５６７８９．，－", "-  0123456789.,-")
-_OWN_UNITS = {"km": "km", "length": "km", "distance": "km", "hours": "h", "mtbf": "h", "mttr": "h"}
-"""By the last word of a field's name, the unit that a cell may repeat."""
+_LARGEST_AMOUNT = 1e15
+_MOST_BAD_ROWS = 200
+_PLACEHOLDERS = frozenset({"none", "-", "–", "—", "?", "n/a", "na", "nil", "null", "tbd", "tbc", "unknown"})
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {mark: re.compile(rf"[+-]?\d{{1,3}}([{group} ']\d{{3}})+(\{mark}\d*)?") for mark, group in (".,", ",.")}
 _DEGREES = re.compile(
@@ -75,12 +78,6 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", re.sub(r"\r+\n?", "\n", text) if "\r" in text else text)
 
 
-@lru_cache(maxsize=4096)
-def field_name(text: str) -> str:
-    """`Length (km)` becomes `length_km`: a unit stays part of the name, so metres are never taken for km."""
-    return re.sub(r"[\W_]+", "_", text.casefold().replace("%", " percent ")).strip("_") or text.strip()
-
-
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The one mark, point or comma, that the numbers which can be read only one way use for decimals."""
     marks = set()
@@ -93,6 +90,47 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
+def column_mark(cells: Iterable[str]) -> str | None:
+    """The same for one column, whose cells may have units, and whose grouped digits tell too."""
+    numbers = [quantities.number_and_unit(cell)[0] for cell in set(cells) if not isinstance(cell, Numeral)]
+    marks = {
+        mark
+        for number in numbers
+        for mark, grouped in _GROUPED.items()
+        if grouped.fullmatch(number) and not _EITHER.fullmatch(number) and not set(number).isdisjoint(".,")
+    }
+    marks |= set(filter(None, [decimal_mark(numbers)]))
+    return marks.pop() if len(marks) == 1 else None
+
+
+def grouping_mark(amounts: Iterable[str]) -> str | None:
+    """The mark in amounts of money such as 140.000 and 2.500, which all have it and end in 0."""
+    numbers = [quantities.number_and_unit(cell)[0] for cell in amounts if not isinstance(cell, Numeral)]
+    marked = [number for number in numbers if not number.isdigit()]
+    marks = {number[-4] if _EITHER.fullmatch(number) and number.endswith("0") else None for number in marked}
+    return marks.pop() if len(marks) == 1 else None
+
+
+def is_placeholder(text: str) -> bool:
+    return text.casefold() in _PLACEHOLDERS
+
+
+def each_of(records: Iterable["Record"], read: Callable[["Record"], Read]) -> list[Read]:
+    """What each record is read as. Those that cannot be are reported together."""
+    found, faults = [], []
+    for record in records:
+        try:
+            with located(record.where):
+                found.append(read(record))
+        except InputError as fault:
+            faults.append(fault)
+            if len(faults) == _MOST_BAD_ROWS or not fault.where.startswith(record.where):
+                break
+    if faults:
+        raise faults[0] if len(faults) == 1 else BadRowsError(faults, len(faults) == _MOST_BAD_ROWS)
+    return found
+
+
 @dataclass(frozen=True, slots=True)
 class Record:
     """Fields by normalised name. Empty ones are absent, and every error says where the record stands."""
@@ -100,7 +138,10 @@ class Record:
     where: str
     fields: Mapping[str, Any]
     decimal: str | None = "."
+    """The mark that its table uses, if that is known."""
     spelling: Mapping[str, str] | None = None
+    own_mark: Callable[[str, bool], str | None] | None = None
+    """For a table's row: the mark that a column's own cells show, given its name and whether it holds money."""
 
     @classmethod
     def of(cls, where: str, raw: Any) -> "Record":
@@ -109,7 +150,7 @@ class Record:
         fields, spelling = {}, {}
         for key, value in raw.items():
             if value is not None and not (isinstance(value, str) and not value):
-                name = field_name(str(key))
+                name = column_name(str(key))
                 # Of two keys that differ only in case or punctuation, the second is kept as a field of its own.
                 while name in fields:
                     name += "_"
@@ -119,7 +160,7 @@ class Record:
     def changed(self, **fields: Any) -> "Record":
         """The record with these fields set, or taken out if they are None."""
         kept = {name: value for name, value in {**self.fields, **fields}.items() if value is not None}
-        return Record(self.where, kept, self.decimal, self.spelling)
+        return Record(self.where, kept, self.decimal, self.spelling, self.own_mark)
 
     def inner(self, name: str) -> "Record":
         return Record.of(self.where, self.fields.get(name, {}))
@@ -141,6 +182,10 @@ class Record:
         for name in names:
             if name in self.fields:
                 return name
+        if isinstance(names, Field) and names.quantity:
+            for name in self.fields:
+                if names.size(name):
+                    return name
         return None
 
     def others(self, used: Iterable[Names]) -> dict[str, str | float]:
@@ -160,7 +205,10 @@ class Record:
         return text
 
     def items(self, names: Names, known: Container[str] = ()) -> tuple[str, ...]:
-        """A list, or a text that holds one as JSON or parted by `;`, `|` or `,`. A known id is never split."""
+        """A list, or a text that holds one as JSON or parted by `;`, `|` or `,`. A known id is never split.
+
+        Blanks part ids too, if each is known or, where none are, has a digit. A word such as `none` is no id.
+        """
         name = self.find(names)
         if name is None:
             return ()
@@ -176,38 +224,82 @@ class Record:
         text = self._plain(name, value)
         separator = next((mark for mark in ";|,\n" if mark in text and text not in known), None)
         parts = [part.strip() for part in text.split(separator)] if separator else [text]
-        spaced = [part.split() if known and part not in known else [] for part in parts]
-        return tuple(
-            item
-            for part, words in zip(parts, spaced, strict=True)
-            for item in (words if words and all(word in known for word in words) else [part])
-            if item
-        )
+        if text not in known and is_placeholder(text):
+            return ()
+        return tuple(item for part in parts for item in _ids_in(part, known))
 
     def number(self, names: Names, *, small: bool = False) -> float | None:
-        """A finite number. A `small` one is below 1,000, so any mark in it is a decimal mark."""
+        """A finite number, in the unit that we count the field in.
+
+        A `small` one is below 1,000, so any mark in it is a decimal mark.
+        """
         name = self.find(names)
         if name is None:
             return None
         value = self.fields[name]
+        if isinstance(names, Field) and names.quantity:
+            return self.measure(name, names.quantity, names.size(name) or 1.0)
         return value if type(value) is float and math.isfinite(value) else float(self._exact(name, value, small))
 
-    def share(self, names: Names, *, complement: bool = False) -> float | None:
-        """A number from 0 to 1, or a percentage. The complement is taken in decimal, so nines keep their digits."""
+    def measure(self, name: str, quantity: quantities.Quantity, size: float = 1.0) -> float:
+        """A cell's own unit beats that of its heading, which has this size."""
+        value, is_money = self.fields[name], quantity in quantities.MONEY
+        if isinstance(value, str) and not _NUMBER.fullmatch(value):
+            text = self._plain(name, value).translate(_AS_ASCII).strip()[:_LONGEST_NUMBER]
+            if quantity is quantities.hours and size == 1 and (spelled := quantities.duration_hours(text)):
+                return spelled
+            if quantity in (quantities.per_year, quantities.years) and (one_in := quantities.ONE_IN.fullmatch(text)):
+                period = self._period(name, one_in[1])
+                return float(period if quantity is quantities.years else 1 / period)
+            digits, unit = quantities.number_and_unit(text)
+            if own := quantities.size_of(unit, quantity) if unit else size:
+                value, size = digits, size if is_money and own == 1 else own
+        is_plain = type(value) is float and math.isfinite(value)
+        number = (value if is_plain else float(self._exact(name, value, False, is_money and size == 1))) * size
+        if abs(number) > (_LARGEST_AMOUNT if is_money else 1e300):
+            raise self.error(f"the {name} is {number:g}, which is beyond belief", "Correct it.")
+        return number
+
+    def currency(self, names: Names) -> str | None:
+        """That of the cell, or else of its heading."""
+        name = self.find(names)
+        if name is None:
+            return None
+        heading = (self.spelling or {}).get(name, name)
+        return quantities.currency_in(quantities.number_and_unit(str(self.fields[name]))[1]) or currency_of(heading)
+
+    def share(self, names: Names, *, complement: bool = False, is_availability: bool = False) -> float | None:
+        """A number from 0 to 1, or a percentage. The complement is taken in decimal, so nines keep their digits.
+
+        No availability is near 1 %, so its size tells whether it is a percentage, whatever its heading says.
+        """
         name = self.find(names)
         if name is None:
             return None
         value = self.fields[name]
-        percent = name.endswith("percent") or (isinstance(value, str) and value.endswith("%"))
-        if percent and isinstance(value, MaybePercent):
-            if not name.startswith("availability"):
-                cause = f"the {name} {value} can be read two ways, since the cell may be formatted as a percentage"
-                raise self.error(cause, "Take the % out of the heading, and give a share or a percentage cell.")
-            percent = False
-        share = self._exact(name, self._plain(name, value).rstrip("% "), True) / (100 if percent else 1)
+        text, in_percent = self._plain(name, value), name.endswith(("percent", "_pct"))
+        if in_percent and isinstance(value, MaybePercent) and not is_availability:
+            cause = f"the {name} {value} can be read two ways, since the cell may be formatted as a percentage"
+            raise self.error(cause, "Take the % out of the heading, and give a share or a percentage cell.")
+        if is_availability and (nines := quantities.nines_in(text)):
+            share = 1 - Decimal(10) ** -nines
+        elif not is_availability and (one_in := quantities.ONE_IN.fullmatch(text)):
+            share = 1 / self._period(name, one_in[1])
+        else:
+            share = self._exact(name, text.rstrip("% "), True)
+            if is_availability:
+                in_percent = share > (1 if in_percent else 50)
+            if in_percent or text.endswith("%"):
+                share /= 100
         if not 0 <= share <= 1:
             raise self.error(f"the {name} is {value}", "Give a number from 0 to 1, or a percentage such as 99.99%.")
         return float(1 - share if complement else share)
+
+    def _period(self, name: str, digits: str) -> Decimal:
+        period = self._exact(name, re.sub(r",(?=\d{3}\b)", "", digits), False)
+        if period <= 0:
+            raise self.error(f"the {name} is {quoted(self.fields[name])}", "Give one in a number above 0.")
+        return period
 
     def degrees(self, names: Names, hemispheres: str) -> float | None:
         """An angle, perhaps with minutes, seconds, and one of two hemisphere letters, the negative one last."""
@@ -232,22 +324,38 @@ class Record:
             raise self.error(f"the {name} is {quoted(value)}", "Give a text or a number.")
         return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
 
-    def _exact(self, name: str, value: Any, small: bool) -> Decimal:
+    def _exact(self, name: str, value: Any, small: bool, is_money: bool = False) -> Decimal:
         text = self._plain(name, value).translate(_AS_ASCII).strip()
-        if unit := _OWN_UNITS.get(name.rpartition("_")[2]):
-            text = text.removesuffix(unit).rstrip()
-        mark = self.decimal if isinstance(value, str) and not isinstance(value, Numeral) else "."
-        if not small and _EITHER.fullmatch(text) and text[-4] != (mark or "."):
-            readings = f"{text[:-4]}{text[-3:]} or {text[:-4]}{mark or '.'}{text[-3:]}0"
-            raise self.error(f"the {name} {quoted(text)} can be read two ways", f"Write {readings}.")
+        if not small and isinstance(value, str) and not isinstance(value, Numeral) and _EITHER.fullmatch(text):
+            mark = self.own_mark(name, is_money) if self.own_mark else None
+            if mark is None and text[-4] != self.decimal:
+                readings = f"{text[:-4]}{text[-3:]} or {text[:-4]}{self.decimal or '.'}{text[-3:]}0"
+                raise self.error(f"the {name} {quoted(text)} can be read two ways", f"Write {readings}.")
+            if mark not in (None, text[-4]):
+                text = text[:-4] + text[-3:]
         if not small and not _NUMBER.fullmatch(text.replace(",", ".")):
             for decimal, grouped in _GROUPED.items():
                 if grouped.fullmatch(text):
                     text = "".join(char for char in text if char == decimal or char not in ".,' ")
         text = text.replace(",", ".")
         if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
-            raise self.error(f"the {name} is {quoted(value)}, which is not a finite number", "Correct it.")
+            remedy = "Correct it."
+            if self.own_mark and self.spelling and name in self.spelling and not any(map(str.isdigit, text)):
+                remedy += f" If the column means something else, pass `columns={self.spelling[name]}={IGNORED}`."
+            raise self.error(f"the {name} is {quoted(value)}, which is not a finite number", remedy)
         return Decimal(text)
+
+
+def currency_of(heading: str) -> str | None:
+    """Its first word is the field's name, and may look like a code."""
+    return quantities.currency_in(re.sub(r"^[^\W_]+", "", heading))
+
+
+def _ids_in(part: str, known: Container[str]) -> list[str]:
+    if part in known:
+        return [part]
+    words = part.split()
+    return words if all(word in known if known else any(map(str.isdigit, word)) for word in words) else [part]
 
 
 def _attribute(value: Any) -> str | float:

@@ -1,7 +1,7 @@
 """Moments as ticket systems write them: in any order and spelling, with a time zone by offset, name or letters."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
@@ -42,21 +42,42 @@ _REGION = re.compile(r"[A-Za-z]+(?:/[\w+-]+){1,2}", re.ASCII)
 _CLOCK_THEN_ZONE = re.compile(r"(.*?(?:\d:\d\d(?::\d\d)?+|T\d{4,6}+)(?:[.,]\d+)?+(?: ?[AP]\.?M\b\.?)?+)\s*(\S.*)", re.I)
 _YEAR_AT_END = re.compile(r"(.*?)\s*(?<![-+−\d])(\d{4})")
 _NUMERIC = re.compile(r"(?<![\d:./-])(\d\d?)([-/.]) ?(\d\d?)\2 ?(?:\d{4}|\d\d)(?!\d)")
+_TIME_OF_DAY = re.compile(r"(\d\d?)(?: ?[h.]? ?(\d\d))? ?(?:h|hrs|uhr)? ?([AP]\.?M\.?)?", re.IGNORECASE)
+_LOOSE_CLOCK = re.compile(r"(?<=\d{2} )(\d\d?)[h.](\d\d)(?![\d./-])")
 _DEFAULTS = datetime(2000, 1, 1), datetime(2004, 3, 3)
 _REMEDY = "Write it like 2024-03-31 14:05 +01:00."
 _LONGEST = 100
 
 
-def timestamps(cells: Sequence[tuple[Record, str, str | None]]) -> list[datetime]:
-    """From each record's text and the zone that it states elsewhere. A moment with no zone at all stays naive.
+class Clock:
+    """Whether the day or the month comes first is decided by the dates with the same separator, and never guessed."""
 
-    Whether the day or the month comes first is decided by the dates with the same separator, and never guessed.
-    """
-    orders: dict[str, set[bool]] = {}
-    for _, text, _ in cells:
-        if (match := _NUMERIC.search(text)) and (int(match[1]) > 12) != (int(match[3]) > 12):
-            orders.setdefault(match[2], set()).add(int(match[1]) > 12)
-    return [_timestamp(record, text, zone, orders) for record, text, zone in cells]
+    def __init__(self, texts: Iterable[str]) -> None:
+        self._orders: dict[str, set[bool]] = {}
+        for text in texts:
+            if (match := _NUMERIC.search(text)) and (int(match[1]) > 12) != (int(match[3]) > 12):
+                self._orders.setdefault(match[2], set()).add(int(match[1]) > 12)
+
+    def read(self, record: Record, text: str, time_of_day: str | None, zone: str | None) -> datetime:
+        """The time of day and the zone may stand in cells of their own. A moment with no zone at all stays naive."""
+        if time_of_day and re.search(r"\d[-/.]\w+[-/.]\d", time_of_day[:12]):
+            text = time_of_day
+        elif time_of_day:
+            text = f"{re.sub(r'[T ]00:00(:00)?$', '', text)} {_time_of_day(record, time_of_day)}"
+        return _timestamp(record, _LOOSE_CLOCK.sub(r"\1:\2", text), zone, self._orders)
+
+
+def _time_of_day(record: Record, text: str) -> str:
+    """From 08h00, 22.00, 10 PM, 0800, or a spreadsheet's fraction of a day."""
+    if re.fullmatch(r"0[.,](\d|\d{3,})|0\.[27]5|\d\d?\.\d", text):
+        if 0 < (days := float(text.replace(",", "."))) < 1:
+            return "{:02}:{:02}".format(*divmod(min(round(days * 1440), 1439), 60))
+        text = f"{days:.2f}"
+    if re.match(r"\d\d?:\d\d", text):
+        return text
+    if not (match := _TIME_OF_DAY.fullmatch(text)):
+        raise record.error(f"the time of day {quoted(text)} cannot be read", "Write it like 14:05.")
+    return f"{match[1]}:{match[2] or '00'} {match[3] or ''}".strip()
 
 
 def _timestamp(record: Record, text: str, stated_zone: str | None, orders: dict[str, set[bool]]) -> datetime:

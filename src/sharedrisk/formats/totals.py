@@ -1,4 +1,4 @@
-"""The rows of totals that people add to a table."""
+"""The rows of totals and the footnotes that people add to a table."""
 
 import re
 from collections import Counter, defaultdict
@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import compress
 
+from sharedrisk.formats.quantities import number_and_unit
 from sharedrisk.formats.records import Record, field_name
 from sharedrisk.formats.workbooks import NumberedRow
 from sharedrisk.model.errors import InputError
@@ -14,6 +15,19 @@ _WORDS = "totals?|sub-?totals?|sum|summe|gesamt|gesamtergebnis|totale|totaal|tot
 _LABEL = re.compile(rf"\b(?:{_WORDS})\b", re.IGNORECASE)
 _ONLY_LABEL = re.compile(rf"(?:grand_|sub_)?(?:{_WORDS})")
 _LONGEST_LABEL = 40
+_FOOTNOTE = re.compile(r"[*†‡¹²³]+ ?\w|\(?\d\) \w|(?:notes?|n\.?b\.?|sources?|legend|key)\b ?[:.]", re.IGNORECASE)
+
+
+def footnote_rows(rows: Sequence[NumberedRow]) -> list[int]:
+    """Lone cells below a table of fuller rows: marked as notes, or of several words and after an empty row."""
+    first = len(rows)
+    while first and sum(map(bool, rows[first - 1][1])) == 1:
+        first -= 1
+    for position in range(first, len(rows) if first else 0):
+        text, is_apart = _first(rows[position][1]), rows[position][0] > rows[position - 1][0] + 1
+        if _FOOTNOTE.match(text) or (is_apart and len(text.split()) > 3):
+            return list(range(position, len(rows)))
+    return []
 
 
 def total_rows(rows: Sequence[NumberedRow]) -> list[int]:
@@ -83,5 +97,5 @@ def _number(cell: str) -> float | None:
         return None
     for mark in ".,":
         with suppress(InputError):
-            return Record("", {"km": cell.rstrip("% ")}, mark).number(("km",))
+            return Record("", {"cell": number_and_unit(cell)[0]}, mark).number(("cell",))
     return None

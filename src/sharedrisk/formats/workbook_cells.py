@@ -7,32 +7,64 @@ kilobytes can ask for terabytes, so it runs here, under a cap, and not in the ca
 import io
 import json
 import sys
+import zipfile
 from contextlib import suppress
 from typing import Any
 
 MOST_MEMORY = 2 << 30
 MOST_CELLS = 20_000_000
+_ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
-def _sheets(data: bytes) -> dict[str, tuple[int, list[tuple[int, list[Any]]]]]:
-    """For each sheet, how many empty columns it begins with, and its rows."""
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
+def _sheets(data: bytes) -> dict[str, tuple[int, list[tuple[int, list[Any]]], bool]]:
+    """For each sheet, how many empty columns it begins with, its rows, and whether it is hidden."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    sheets = {}
+    sheets, of_ods = {}, _merges_of_ods(data)
     with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
         for about in book.sheets_metadata:
             if about.typ != SheetTypeEnum.WorkSheet:
                 continue
             sheet, rows = book.get_sheet_by_name(about.name), list[tuple[int, list[Any]]]()
-            sheets[about.name] = (sheet.start or (0, 0))[1], rows
+            top, left = sheet.start or (0, 0)
+            sheets[about.name] = left, rows, about.visible != SheetVisibleEnum.Visible
             if sheet.height * sheet.width > MOST_CELLS:
                 raise MemoryError
-            for number, cells in enumerate(sheet.to_python(), (sheet.start or (0, 0))[0] + 1):
+            grid = sheet.to_python()
+            # A cell that is merged over several rows counts for each.
+            for (first, column), (last, _) in sheet.merged_cell_ranges or of_ods.get(about.name) or []:
+                if 0 <= first - top < len(grid) and 0 <= column - left < sheet.width:
+                    for cells in grid[first - top + 1 : last - top + 1]:
+                        if any(cell != "" for cell in cells):
+                            cells[column - left] = grid[first - top][column - left]
+            for number, cells in enumerate(grid, top + 1):
                 while cells and cells[-1] == "":
                     cells.pop()
                 if cells:
                     rows.append((number, cells))
     return sheets
+
+
+def _merges_of_ods(data: bytes) -> dict[str, list[tuple[tuple[int, int], tuple[int, int]]]]:
+    """calamine tells those of Excel's formats alone."""
+    if b"opendocument.spreadsheet" not in data[:200]:
+        return {}
+    content = zipfile.ZipFile(io.BytesIO(data)).read("content.xml")
+    if b"number-rows-spanned" not in content:
+        return {}
+    from defusedxml.ElementTree import fromstring
+
+    found: dict[str, list[tuple[tuple[int, int], tuple[int, int]]]] = {}
+    for table in fromstring(content).iter(f"{_ODS}table"):
+        merges, row = found.setdefault(table.get(f"{_ODS}name"), []), 0
+        for cells in table.iter(f"{_ODS}table-row"):
+            column = 0
+            for cell in cells:
+                if (height := int(cell.get(f"{_ODS}number-rows-spanned", 1))) > 1:
+                    merges.append(((row, column), (row + height - 1, column)))
+                column += int(cell.get(f"{_ODS}number-columns-repeated", 1))
+            row += int(cells.get(f"{_ODS}number-rows-repeated", 1))
+    return found
 
 
 def main() -> None:

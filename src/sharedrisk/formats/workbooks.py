@@ -36,6 +36,11 @@ class Workbook:
     warnings: tuple[str, ...]
     margins: dict[str, int]
     """How many empty columns each sheet begins with."""
+    hidden: frozenset[str] = frozenset()
+
+    def by_visibility(self) -> tuple[list[str], list[str]]:
+        """The visible sheets, and the hidden ones. Those are often last year's, and serve only where no other does."""
+        return [name for name in self.sheets if name not in self.hidden], [n for n in self.sheets if n in self.hidden]
 
 
 def is_workbook(source: Source) -> bool:
@@ -60,7 +65,7 @@ def read_workbook(source: Source) -> Workbook:
             )
     sheets: dict[Any, list[NumberedRow]] = {}
     cells_by_sheet = _cells(source)
-    for name, (_, raw) in cells_by_sheet.items():
+    for name, (_, raw, _) in cells_by_sheet.items():
         rows = ((number, [_text(cell, percentages) for cell in cells]) for number, cells in _rejoined(raw))
         whole = (part := _PART.fullmatch(name)) and part[1]
         if whole in sheets:
@@ -71,8 +76,11 @@ def read_workbook(source: Source) -> Workbook:
         f"{source.name}: some cells hold a formula that was never calculated. They are read as empty: open the "
         "workbook, check them and save it."
     )
-    margins = {name: margin for name, (margin, _) in cells_by_sheet.items()}
-    return Workbook({name: rows for name, rows in sheets.items() if rows}, (warning,) if blanks else (), margins)
+    margins = {name: margin for name, (margin, _, _) in cells_by_sheet.items()}
+    hidden = frozenset(name for name, (_, _, is_hidden) in cells_by_sheet.items() if is_hidden)
+    return Workbook(
+        {name: rows for name, rows in sheets.items() if rows}, (warning,) if blanks else (), margins, hidden
+    )
 
 
 def _with_errors_as_text(xml: bytes) -> bytes:
@@ -84,7 +92,7 @@ def _with_errors_as_text(xml: bytes) -> bytes:
     return _XLSX_ERROR.sub(rb'\1"str"', _ODS_ERROR.sub(as_text, xml))
 
 
-def _cells(source: Source) -> dict[str, tuple[int, list[tuple[int, list[Any]]]]]:
+def _cells(source: Source) -> dict[str, tuple[int, list[tuple[int, list[Any]]], bool]]:
     done = subprocess.run(
         [sys.executable, "-P", workbook_cells.__file__],
         input=source.data,

@@ -18,7 +18,7 @@ from sharedrisk.model.errors import (
     require_probability,
     suggestion,
 )
-from sharedrisk.model.everyday import repair_hours_of
+from sharedrisk.model.everyday import relaid, repair_hours_of
 from sharedrisk.model.network import ALL_TRENCHES, Installation, Link, Network, Node
 
 Action = Literal["add-link", "remove-link", "second-cable", "separate", "harden", "repair", "add-capacity"]
@@ -72,6 +72,8 @@ class Change:
     """Any other fields of a new `Link`, such as its `unavailability`."""
     new_nodes: tuple[Node, ...] = ()
     """The ends of a new link that the network does not have yet."""
+    currency: str | None = field(default=None, compare=False, repr=False)
+    """That of its cost, if its file names one."""
     where: str = field(default="", compare=False, repr=False)
     """The file and row that it came from, for messages."""
 
@@ -95,7 +97,7 @@ class Change:
                 require_choice(self.installation, get_args(Installation), "the installation")
 
     def _require_its_fields(self) -> None:
-        optional = list(self.__dataclass_fields__)[3:-1]
+        optional = list(self.__dataclass_fields__)[3:-2]
         given = [name for name in optional if getattr(self, name) not in (None, (), {})]
         allowed = NEEDS[self.action] + MAY_HAVE.get(self.action, ())
         if missing := [name for name in NEEDS[self.action] if name not in given]:
@@ -159,6 +161,22 @@ def _require_fit(link: Link, change: Change) -> None:
             raise InputError(cause, suggestion(name, link.srlg, otherwise))
 
 
+def idle_changes(network: Network, changes: Sequence[Change]) -> list[str]:
+    """A note on the hardenings that leave their links as they are."""
+
+    def is_idle(change: Change) -> bool:
+        links = [network.links[network.link_index[id]] for id in change.link if id in network.link_index]
+        is_laid_so = all((link.installation or "buried") == change.installation for link in links)
+        return change.action == "harden" and bool(links) and is_laid_so and not (change.intensity or change.wind)
+
+    if not (idle := [change.id for change in changes if is_idle(change)]):
+        return []
+    return [
+        f"These changes do nothing, since their links are laid so already: {listed(idle)}. A link counts as buried "
+        'unless the map gives its "installation".'
+    ]
+
+
 def apply_changes(network: Network, changes: Sequence[Change], repair_hours: float | None = None) -> Network:
     """The network with every change made a fact of its links. New links come last, and the order does not matter.
 
@@ -194,8 +212,7 @@ def changed_link(link: Link, change: Change, repair_hours: float | None = None) 
         return replace(link, srlg=groups, separated_from=tuple(sorted({*link.separated_from, *change.srlg})))
     if change.action == "harden":
         return replace(
-            link,
-            installation=change.installation or link.installation,
+            relaid(link, change.installation, repair_hours),
             survives_intensity=max(change.intensity or 0, link.survives_intensity or 0) or None,
             survives_wind=max(change.wind or 0, link.survives_wind or 0) or None,
         )

@@ -10,7 +10,7 @@ from sharedrisk.model.errors import InputError, located, quoted, require_choice,
 from sharedrisk.model.network import Network
 from sharedrisk.model.paths import Path, aligned, allowed_downtime, find_ends
 from sharedrisk.model.survey import SITE_FIELD
-from sharedrisk.model.written_paths import Steps, path_by_nodes
+from sharedrisk.model.written_paths import Steps, Ways, choice_note, path_by_nodes
 from sharedrisk.runtime.arrays import Floats, Ints
 
 Window = Literal["month", "quarter", "year"]
@@ -54,11 +54,17 @@ class Demand:
 
     def on(self, network: Network) -> "Demand":
         """The same with node ids for its ends, and each path a `Path` from source to target."""
+        return self._on(Ways(network), [])
+
+    def _on(self, ways: Ways, choices: list[tuple[str, str]]) -> "Demand":
+        network = ways.network
         source, target = (network.nodes[end].id for end in find_ends(network, self.source, self.target))
         given: Sequence[Path | Steps] = [self.paths] if isinstance(self.paths, str | Path) else self.paths
         if len(given) > 1 and all(str(step) in network.node_spellings for step in given):
             given = [list(map(str, given))]
-        paths = aligned(network, [path_by_nodes(network, path, "the path") for path in given], source, target)
+        written = [path_by_nodes(ways, path, "the path") for path in given]
+        paths = aligned(network, [each.path for each in written], source, target)
+        choices += [(str(self.id or f"{source} to {target}"), choice) for each in written for choice in each.choices]
         require_not_negative(self.weight, f"the weight of the demand from {quoted(source)} to {quoted(target)}")
         id = None if self.id is None else str(self.id)
         return replace(self, source=source, target=target, paths=paths, id=id)
@@ -77,17 +83,19 @@ class Demands(Sequence[Demand]):
     warnings: tuple[str, ...] = ()
     severed: frozenset[int] = frozenset()
     """The rows that had paths, all of which ran over links that a change removed."""
+    currency: str | None = None
+    """That of the charges, if their file names one."""
 
     @classmethod
     def of(cls, network: Network, demands: Iterable[Demand | Sequence[Any]]) -> "Demands":
-        rows = []
+        rows, ways, choices = [], Ways(network), list[tuple[str, str]]()
         for number, given in enumerate(demands, 1):
             if not isinstance(given, Demand | tuple | list) or (not isinstance(given, Demand) and len(given) < 2):
                 raise InputError(f"demand {number} is {quoted(given)}", "Give a Demand, or a pair of nodes.")
-            rows.append((given if isinstance(given, Demand) else Demand(*given)).on(network))
+            rows.append((given if isinstance(given, Demand) else Demand(*given))._on(ways, choices))
         if not rows:
             raise InputError("the list of demands is empty", "Give at least one.")
-        return cls.placed(network, rows)
+        return cls.placed(network, rows, warnings=tuple(choice_note(choices)))
 
     @classmethod
     def placed(cls, network: Network, rows: Sequence[Demand], **about: Any) -> "Demands":
@@ -155,13 +163,14 @@ class Demands(Sequence[Demand]):
 
     def moved_to(self, network: Network) -> "Demands":
         """On a changed network. A path over a link that is gone carries nothing, and is dropped with a note."""
-        rows, severed, lost = [], set(self.severed), 0
+        rows, severed, lost, ways = [], set(self.severed), 0, Ways(network)
         for number, row in enumerate(self):
             kept = [path for path in row.paths if all(link in network.link_index for link in path.links)]
             lost += len(kept) < len(row.paths)
             severed |= {number} if row.paths and not kept else set()
             with located(self.source):
-                rows.append(replace(row, paths=kept).on(network))
+                rows.append(replace(row, paths=kept)._on(ways, []))
         note = f"Paths over removed links are dropped, for {lost:,} of the demands; {len(severed):,} have no path left."
         warnings = self.warnings + (note,) * (lost > 0)
-        return Demands.placed(network, rows, source=self.source, warnings=warnings, severed=frozenset(severed))
+        about = {"source": self.source, "currency": self.currency}
+        return Demands.placed(network, rows, warnings=warnings, severed=frozenset(severed), **about)

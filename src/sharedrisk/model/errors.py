@@ -3,7 +3,7 @@
 import difflib
 import json
 import math
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import PurePath
 
@@ -29,6 +29,31 @@ class InputError(SharedRiskError, ValueError):
     def __str__(self) -> str:
         message = f"{self.cause}. {self.remedy}"
         return spelled(f"{self.where}: {message}" if self.where else message)
+
+
+class BadRowsError(InputError):
+    """Several rows of one file cannot be used. Its own cause and place are those of the first."""
+
+    def __init__(self, faults: Sequence[InputError], has_more: bool = False) -> None:
+        super().__init__(faults[0].cause, faults[0].remedy, faults[0].where)
+        self.args = faults, has_more
+        self.faults, self.has_more = tuple(faults), has_more
+
+    def __str__(self) -> str:
+        file, places = self.where.rpartition(", ")[0], dict[str, list[str]]()
+        for fault in self.faults:
+            places.setdefault(f"{fault.cause}. {fault.remedy}", []).append(fault.where.removeprefix(f"{file}, "))
+        lines = [f"  {'; '.join(rows)}: {message}" for message, rows in places.items()]
+        count = f"{len(self.faults):,}{' or more' if self.has_more else ''}"
+        return spelled("\n".join([f"{file or self.where}: {count} rows cannot be used.", *lines]))
+
+
+class UnclearColumnError(InputError):
+    """A column looks like a field that its table lacks. `fields` are those that it may be."""
+
+    def __init__(self, cause: str, remedy: str, where: str = "", heading: str = "", fields: Sequence[str] = ()) -> None:
+        super().__init__(cause, remedy, where)
+        self.heading, self.fields = heading, tuple(fields)
 
 
 @contextmanager

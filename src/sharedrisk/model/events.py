@@ -9,6 +9,8 @@ from sharedrisk.model.linksets import LinkSets
 from sharedrisk.runtime.arrays import Flags, Floats, Ints, frozen, starts_of
 
 HOURS_PER_YEAR = 8760
+LONGEST_REPAIR_HOURS = 90 * 24
+"""A longer one is more often a slip than a fact."""
 
 EVERYDAY = "everyday cuts"
 SITES = "site failures"

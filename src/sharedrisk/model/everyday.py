@@ -9,7 +9,7 @@ import numpy as np
 from sharedrisk.model.errors import InputError, counted, listed
 from sharedrisk.model.events import HOURS_PER_YEAR
 from sharedrisk.model.linksets import LinkSets
-from sharedrisk.model.network import ALL_TRENCHES, Link, Network
+from sharedrisk.model.network import ALL_TRENCHES, Installation, Link, Network
 from sharedrisk.model.risks import RiskTable, weight_of
 from sharedrisk.runtime.arrays import Flags, Floats, rows_of
 
@@ -39,6 +39,21 @@ def repair_hours_of(link: Link, default: float | None = None) -> float:
     if link.installation == "submarine":
         return _SUBMARINE_REPAIR_HOURS
     return (default or DEFAULT_REPAIR_HOURS) * (_AERIAL_REPAIR if link.installation == "aerial" else 1)
+
+
+def relaid(link: Link, installation: Installation | None, repair_hours: float | None = None) -> Link:
+    """The link laid another way. Its own cut rate or availability changes as the usual ones do."""
+    if installation is None:
+        return link
+    usual = {"aerial": _AERIAL_CUTS, "submarine": DEFAULT_KM_PER_CUT / _SUBMARINE_KM_PER_CUT}
+    laid, factor = replace(link, installation=installation), usual.get(installation, 1.0)
+    factor /= usual.get(link.installation or "", 1.0)
+    longer = repair_hours_of(laid, repair_hours) / repair_hours_of(link, repair_hours)
+    return replace(
+        laid,
+        cuts_per_year=link.cuts_per_year and link.cuts_per_year * factor,
+        unavailability=link.unavailability and min(link.unavailability * factor * longer, 1.0),
+    )
 
 
 def everyday_cuts(

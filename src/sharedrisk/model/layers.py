@@ -11,9 +11,10 @@ from sharedrisk.model.events import LISTED, SITES, EventSet
 from sharedrisk.model.graph import arcs_of, grow_tree, new_tree, path_to_origin
 from sharedrisk.model.linksets import LinkSets
 from sharedrisk.model.network import Link, Network, Node
-from sharedrisk.model.paths import link_positions, path_over, path_through
+from sharedrisk.model.paths import link_positions, path_over
 from sharedrisk.model.risks import Risk, RiskModel, RiskTable, weight_of
 from sharedrisk.model.weighing import merged
+from sharedrisk.model.written_paths import Ways
 from sharedrisk.runtime.arrays import Floats, rows_of, starts_of, take_rows
 
 
@@ -125,7 +126,7 @@ def _fibres(logical: Network, physical: Network, link: Link) -> list[int]:
             or link.over[0] in physical.link_index
         ):
             return physical.find_links(steps)
-        return link_positions(physical, [path_through(physical, link.over)])[0]
+        return link_positions(physical, [Ways(physical).only_path(link.over)])[0]
     source, target = _sites(logical, physical, link)
     if source is None or target is None:
         raise InputError('it has no "over", and its ends are not both physical nodes', "List the fibres that carry it.")

@@ -1,15 +1,16 @@
 """Paths, and the targets that they are held to."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
-from itertools import pairwise
 from math import fsum, isnan
 from typing import Any
 
-from sharedrisk.model.errors import InputError, listed, quoted
+from sharedrisk.model.errors import InputError, quoted
 from sharedrisk.model.network import Network
+from sharedrisk.model.survey import SITE_FIELD
 
 KM_PER_MS = 299.792458 / 1.468
 """One way, at the group index of standard single-mode fibre. Equipment adds to the delay."""
@@ -81,14 +82,6 @@ def walk(network: Network, source: int, links: Sequence[int]) -> Path:
     )
 
 
-def path_through(network: Network, nodes: Sequence[str | int]) -> Path:
-    """The path through the given nodes, each an id or a name."""
-    stops = [network.find_node(node) for node in nodes]
-    if len(stops) < 2:
-        raise InputError("a path needs at least two nodes", "List them from one end to the other, as in A,B,C.")
-    return _simple(network, walk(network, stops[0], [_only_link(network, *hop) for hop in pairwise(stops)]))
-
-
 def path_over(network: Network, links: Sequence[str | int], source: str | None = None) -> Path:
     """The path over the given link ids. A single link is travelled from `source` if that is one of its ends."""
     positions = [network.find_link(link) for link in links]
@@ -102,7 +95,7 @@ def path_over(network: Network, links: Sequence[str | int], source: str | None =
         if network.node_index[path.nodes[step]] not in network.ends[position]:
             cause = f"the link {quoted(path.links[step])} does not begin where {quoted(path.links[step - 1])} ends"
             raise InputError(cause, "List the links in travel order, with none left out.")
-    return _simple(network, path)
+    return without_loop(network, path)
 
 
 def aligned(network: Network, paths: Sequence[Path], source: str, target: str) -> tuple[Path, ...]:
@@ -130,24 +123,20 @@ def _name(network: Network, node: str) -> str:
     return quoted(network.nodes[network.node_index[node]].name)
 
 
-def _only_link(network: Network, here: int, there: int) -> int:
-    joining = [link for link in network.links_at[here] if set(network.ends[link].tolist()) == {here, there}]
-    if len(joining) == 1:
-        return joining[0]
-    a, b = quoted(network.nodes[here].name), quoted(network.nodes[there].name)
-    if joining:
-        ids = listed(network.links[link].id for link in joining)
-        raise InputError(f"{a} and {b} are joined by parallel links: {ids}", "Name the path by its links (`links`).")
-    neighbours = {network.nodes[node].name for link in network.links_at[here] for node in network.ends[link]}
-    neighbours.discard(network.nodes[here].name)
-    remedy = f"From {a} a path can go to {listed(sorted(neighbours))}." if neighbours else f"{a} has no links."
-    raise InputError(f"this is not a path, for no link joins {a} and {b}", remedy)
-
-
-def _simple(network: Network, path: Path) -> Path:
-    seen: set[str] = set()
-    for node in path.nodes:
-        if node in seen:
-            raise InputError(f"this is not a path, for it visits {_name(network, node)} twice", "Leave out the loop.")
-        seen.add(node)
+def without_loop(network: Network, path: Path) -> Path:
+    """Refuse a path that visits a site twice, unless it only goes up a spur and back."""
+    nodes, links = [path.nodes[0]], list[str]()
+    for node, link in zip(path.nodes[1:], path.links, strict=True):
+        if links[-1:] == [link]:
+            nodes.pop()
+            links.pop()
+        else:
+            nodes.append(node)
+            links.append(link)
+    if len(set(nodes)) < len(nodes) or not links:
+        sites = [node for node in nodes if network.nodes[network.node_index[node]].attributes.get(SITE_FIELD) != "no"]
+        if twice := [node for node, times in Counter(sites).items() if times > 1] or nodes * (not links):
+            raise InputError(
+                f"this is not a path, for it visits {_name(network, twice[0])} twice", "Leave out the loop."
+            )
     return path

@@ -5,7 +5,8 @@ of a study file and their documentation all follow from that. A message names on
 as in "Pass `km_per_cut`" or "`cuts=none`"; the command line installs its own spelling of those.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass
 from types import UnionType
@@ -47,9 +48,12 @@ def plain_types(annotation: Any) -> set[type]:
     return {annotation} & {bool, int, float, str}
 
 
-def spelled(text: str) -> str:
-    """A message, with its settings named as its reader gives them."""
-    return _spellings[-1](text)
+def spelled(text: str, names: Collection[str] = ()) -> str:
+    """A message, with its settings named as its reader gives them. These names of the user's stay as they are."""
+    if not names:
+        return _spellings[-1](text)
+    parts = re.split(f"({'|'.join(map(re.escape, sorted(names, key=len, reverse=True)))})", text)
+    return "".join(part if part in names else _spellings[-1](part) for part in parts)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 import numpy as np
 
-from sharedrisk.model.errors import InputError, counted, listed, require_choice, require_positive, short_source
+from sharedrisk.model.errors import InputError, counted, listed, quoted, require_choice, require_positive, short_source
 from sharedrisk.model.events import GROUPS, HOURS_PER_YEAR, LISTED, SITES, EventSet
 from sharedrisk.model.everyday import DEFAULT_KM_PER_CUT as DEFAULT_KM_PER_CUT
 from sharedrisk.model.everyday import DEFAULT_REPAIR_HOURS as DEFAULT_REPAIR_HOURS
@@ -17,9 +17,10 @@ from sharedrisk.model.network import Network
 from sharedrisk.model.risks import CERTAIN, DETAILS, MEASURES, Risk, RiskModel, RiskTable, TwoStage, weight_of
 from sharedrisk.model.second_cables import second_cable_assumptions, with_second_cables
 from sharedrisk.model.two_stage import expanded, sampled
-from sharedrisk.runtime.arrays import Floats, starts_of
+from sharedrisk.runtime.arrays import Flags, Floats, starts_of
 
 _MOST_NAMES = 4
+_MOST_A_YEAR = 10_000
 
 
 def weigh(
@@ -205,8 +206,32 @@ def _on_time_basis(
 
     everyday, hours = with_second_cables(network, everyday, cuts_of_links.repair_hours)
     blank = RiskModel(network, "time", LinkSets.of([]), np.zeros(0), everyday, everyday_repair_hours=hours)
+    for table in sources:
+        notes += _doubts(table, weights(table))
+    if (often := everyday * HOURS_PER_YEAR / hours > _MOST_A_YEAR).any() and not as_stated:
+        id = network.links[int(often.argmax())].id
+        cause = f"the link {quoted(id)} would be cut over {_MOST_A_YEAR:,} times a year"
+        raise InputError(cause, "Check its cuts a year, and that its repair time is in hours.", network.source)
     model = _filled(blank, sources, weights, repair_hours, seed)
     return replace(model, tables=tuple(tables), assumptions=tuple(assumptions), warnings=(*notes, *model.warnings))
+
+
+def _doubts(table: RiskTable, weights: Floats) -> list[str]:
+    """A rate beyond belief is refused, since outages are simulated one by one."""
+
+    def first(chosen: Flags) -> str:
+        row = int(chosen.argmax())
+        return quoted(table.names[row]) if row in table.names else f"number {row + 1}"
+
+    if (often := table.rate > _MOST_A_YEAR).any():
+        cause = f"the risk {first(often)} strikes {table.rate[often][0]:,.0f} times a year, which is beyond belief"
+        raise InputError(cause, 'Give events a year; for years between events, use "return_period".', table.source)
+    doubts = (
+        ((weights > 1) & (table.rate > 0), "is active most of the time"),
+        (table.repair_hours >= HOURS_PER_YEAR, "takes a year or more to repair"),
+    )
+    start = f"{short_source(table.source)}: the risk" if table.source else "The risk"
+    return [f"{start} {first(rows)} {what}. Check its figures and their units." for rows, what in doubts if rows.any()]
 
 
 def _idle_groups(network: Network, tables: Sequence[RiskTable], weighed: set[str]) -> list[str]:

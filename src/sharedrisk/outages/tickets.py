@@ -15,9 +15,26 @@ _LEAST_TOGETHER = 3
 _DAY = 24.0
 
 
+CUT, POWER, EQUIPMENT, NO_FAULT, PLANNED = "cuts", "power", "equipment", "no fault found", "planned work"
+
+
+@dataclass(frozen=True)
+class TicketKind:
+    """The tickets of one kind of cause."""
+
+    kind: str
+    tickets: int
+    faults: int
+    """Tickets that overlap are one fault."""
+    hours: float | None
+    """In all, of those that are closed."""
+    causes: tuple[str, ...]
+    """As the tickets word them, the commonest first."""
+
+
 @dataclass(frozen=True, eq=False)
 class Tickets:
-    """A row for each, in the order of their starts."""
+    """A row for each cut, in the order of their starts."""
 
     link: Ints
     start: Floats
@@ -26,6 +43,7 @@ class Tickets:
     """How long it lasted; NaN if it is still open."""
     source: str = ""
     warnings: tuple[str, ...] = ()
+    kinds: tuple[TicketKind, ...] = ()
 
 
 class JointCuts(NamedTuple):

@@ -46,6 +46,10 @@ def inputs(result: Result) -> list[tuple[str, list[tuple[str, Any]]]]:
     size = f"{counted(len(network.nodes), 'node')}, {counted(len(network.links), 'link')}"
     found = [(short_source(network.source) or "The network", [("size", size), ("fingerprint", network.fingerprint)])]
     for table in risks.tables if risks else ():
-        facts = [(key.replace("_", " "), value) for key, value in table.settings.items() if value not in (None, False)]
+        facts = [
+            (key.replace("_", " "), value)
+            for key, value in table.settings.items()
+            if value is not None and value is not False
+        ]
         found.append((short_source(table.source) or "Risks", [("rows", f"{len(table):,}"), *facts]))
     return found

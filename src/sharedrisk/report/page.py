@@ -7,7 +7,6 @@ from typing import Any
 
 from sharedrisk import __version__
 from sharedrisk.model.network import Network
-from sharedrisk.model.settings import spelled
 from sharedrisk.report import about, bundle
 from sharedrisk.report.chart import Chart
 from sharedrisk.report.heat import heat_raster
@@ -27,7 +26,7 @@ def as_page(result: Result) -> str:
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "assets")
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters["spelled"] = spelled
+    environment.filters["spelled"] = result._spelled
     return environment.get_template("page.html").render(
         view=view,
         tables=tables,

@@ -14,7 +14,7 @@ from sharedrisk.results.base import Result
 from sharedrisk.results.causes import CAUSES, hazard_assumptions, link_causes
 from sharedrisk.results.view import Column, Table
 
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]")
 _TEXT_WIDTH = 100
 
 
@@ -25,6 +25,13 @@ def printable(text: str) -> str:
 
 def as_text(result: Result, bold: Callable[[str], str] = str) -> str:
     view, per_event = result.view(), result.per_event
+
+    def _wrapped(text: str, bullet: str = "") -> str:
+        return _filled(result._spelled(text), bullet)
+
+    def _bullets(sentences: Sequence[str]) -> list[str]:
+        return [_wrapped(sentence, "- ") for sentence in sentences]
+
     blocks = [[bold(_wrapped(view.headline)), *map(_wrapped, filter(None, [view.scope]))], _bullets(view.findings)]
     for table in view.tables:
         if table.findings:
@@ -40,15 +47,9 @@ def as_text(result: Result, bold: Callable[[str], str] = str) -> str:
     return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
 
 
-def _wrapped(text: str, bullet: str = "") -> str:
+def _filled(text: str, bullet: str = "") -> str:
     indents: dict[str, Any] = {"initial_indent": bullet, "subsequent_indent": " " * len(bullet)}
-    return textwrap.fill(
-        printable(spelled(text)), _TEXT_WIDTH, break_on_hyphens=False, break_long_words=False, **indents
-    )
-
-
-def _bullets(sentences: Sequence[str]) -> list[str]:
-    return [_wrapped(sentence, "- ") for sentence in sentences]
+    return textwrap.fill(printable(text), _TEXT_WIDTH, break_on_hyphens=False, break_long_words=False, **indents)
 
 
 def _lines(table: Table, per_event: bool) -> Iterator[str]:

@@ -80,6 +80,21 @@ class Result(ABC):
         """Some results rest on risks only for some questions."""
         return getattr(self, "risks", None)
 
+    @cached_property
+    def _awkward_names(self) -> list[str]:
+        """The user's names that look like those of settings."""
+        network, demands = self.network, self._provenance and self._provenance.demands
+        names = [*network.node_spellings, *network.link_index, *network.groups, network.name]
+        names += [demand.id or "" for demand in demands.stated] if demands else []
+        names += self._model.names.values() if self._model else ()
+        return [name for name in names if "`" in name]
+
+    def _spelled(self, text: str) -> str:
+        return spelled(text, self._awkward_names) if "`" in text else text
+
+    def _files(self) -> tuple[str, ...]:
+        return self._provenance.files if self._provenance else ()
+
     def about(self) -> Records:
         """What the tables rest on: a `topic` and a `text` in each row. Files go by their names alone."""
         risks = self._model
@@ -93,7 +108,7 @@ class Result(ABC):
         for source in sources:
             if name := short_source(source):
                 facts = [(topic, text.replace(source, name)) for topic, text in facts]
-        return [{"topic": topic, "text": spelled(text)} for topic, text in facts]
+        return [{"topic": topic, "text": self._spelled(text)} for topic, text in facts]
 
     def to_frame(self, table: str | None = None) -> "pandas.DataFrame":
         """The main table, or another of `tables()` by name, for pandas."""
@@ -127,12 +142,13 @@ class Result(ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """The object that the command prints as JSON."""
-        return {**_with_spelled_findings(self._json()), "warnings": list(self.warnings), "inputs": self._inputs()}
+        return {**self._with_spelled_findings(self._json()), "warnings": list(self.warnings), "inputs": self._inputs()}
 
-
-def _with_spelled_findings(document: dict[str, Any]) -> dict[str, Any]:
-    parts = {key: _with_spelled_findings(part) for key, part in document.items() if isinstance(part, dict)}
-    return document | parts | ({"findings": list(map(spelled, document["findings"]))} if "findings" in document else {})
+    def _with_spelled_findings(self, document: dict[str, Any]) -> dict[str, Any]:
+        parts = {key: self._with_spelled_findings(part) for key, part in document.items() if isinstance(part, dict)}
+        if "findings" in document:
+            return document | parts | {"findings": list(map(self._spelled, document["findings"]))}
+        return document | parts
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

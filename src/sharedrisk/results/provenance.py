@@ -18,6 +18,8 @@ from sharedrisk.model.network import Network
 from sharedrisk.model.risks import RiskModel
 
 _DIGITS = 32
+_LATER_FIELDS = {"currency"}
+"""Where these are empty, a digest is what it was before they existed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,8 @@ class Provenance:
     changes: Sequence[Change] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
     arguments: Mapping[str, Any] = field(default_factory=dict)
+    files: tuple[str, ...] = ()
+    """Those that were read, which no output may replace."""
 
     def to_dict(self, with_names: bool = True) -> dict[str, Any]:
         record: dict[str, Any] = {name: dict(facts) for name, facts in self._contents.items()}
@@ -54,7 +58,7 @@ class Provenance:
         if self.demands:
             record["demands"] = {"count": len(self.demands), "digest": _digest(self.demands)}
         if self.changes:
-            edits = [replace(change, where="") for change in self.changes]
+            edits = [replace(change, where="", currency=None) for change in self.changes]
             record["changes"] = {"ids": [change.id for change in self.changes], "digest": _digest(edits)}
         return record
 
@@ -108,6 +112,9 @@ def _without_names(record: Mapping[str, Any]) -> dict[str, Any]:
 
 def _digest(records: Iterable[Any]) -> str:
     def plain(value: Any) -> Any:
-        return sorted(value) if isinstance(value, Set) else getattr(value, "__dict__", None) or str(value)
+        if isinstance(value, Set):
+            return sorted(value)
+        fields = getattr(value, "__dict__", {}).items()
+        return {name: each for name, each in fields if each is not None or name not in _LATER_FIELDS} or str(value)
 
     return hashlib.sha256(json.dumps(list(records), default=plain).encode()).hexdigest()[:_DIGITS]

@@ -34,7 +34,7 @@ class Column(NamedTuple):
             case "count":
                 return f"{value:,}"
             case "figure":
-                return "-" * (value < 0) + figure(abs(value))
+                return f"-{figure(-value)}" if value < 0 else figure(value)
             case "precise":
                 return f"{value:.10f}" if 0.9 < value < 1 else f"{value:.5g}"
             case "share":
@@ -42,7 +42,7 @@ class Column(NamedTuple):
             case "coordinate":
                 return f"{value:.5f}"
             case "downtime":
-                return "-" * (value < 0) + amount(abs(value), per_event)
+                return f"-{amount(-value, per_event)}" if value < 0 else amount(value, per_event)
             case "nines":
                 return nines(value)
         return str(value)

@@ -1,6 +1,7 @@
 """Asking a study a question: what every command does before and after its analysis."""
 
 import inspect
+import os
 import time
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
@@ -8,10 +9,10 @@ from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from sharedrisk.model.settings import spelled
+from sharedrisk.formats.headings import explaining
 from sharedrisk.results.base import Result
 from sharedrisk.results.provenance import Provenance, described
-from sharedrisk.study.inputs import INPUTS
+from sharedrisk.study.inputs import INPUTS, file_names
 from sharedrisk.study.registry import COMMANDS, Command
 from sharedrisk.study.run import Run
 from sharedrisk.study.settings import RUNNING, STRIKING, WEIGHING, RunSettings, among, setting_of
@@ -32,15 +33,16 @@ def new_run(study: "Study", given: Mapping[str, Any], started: float | None = No
 
 def ask(study: "Study", command: Command, given: Mapping[str, Any], started: float | None = None) -> Result:
     """Run an analysis. `given` holds all that this call gave; what describes the study is in `study` already."""
-    arguments = {**study._inputs.commands.get(command.name, {}), **among(given, command.parameters)}
+    arguments = study._inputs.arguments_of(command.name, command.parameters) | among(given, command.parameters)
     run = new_run(study, given, started)
     run.arguments = {
         name: described(value, setting_of(command.parameters[name]).is_file)
         for name, value in arguments.items()
         if name != "demands"
     }
+    run.files = list(file_names(arguments))
     resume(study, run, command.name, arguments.get("demands"))
-    with _compiling_ahead(command, run):
+    with _compiling_ahead(command, run), explaining(study._inputs.explained):
         return finished(command.function(study, run, **arguments), study, run)
 
 
@@ -74,9 +76,12 @@ def finished(result: Answered, study: "Study", run: Run) -> Answered:
     if not run.has_weighed:
         unused = [*(("risk", *STRIKING) if study.has_risks else ()), *WEIGHING]
         run.note_idle(unused, "this answer does not depend on how likely failures are")
+    if "columns" in run.given:
+        run.note(*study._inputs.explained.notes())
     of_study = [note for note in study.warnings if not note.startswith(tuple(run.taken))]
-    notes = tuple(dict.fromkeys(map(spelled, (*of_study, *result.warnings, *run.all_notes))))
-    return replace(result, warnings=notes, interrupted=run.work.interrupted, _provenance=_provenance(study, run))
+    result = replace(result, interrupted=run.work.interrupted, _provenance=_provenance(study, run))
+    notes = dict.fromkeys(map(result._spelled, (*of_study, *result.warnings, *run.all_notes)))
+    return replace(result, warnings=tuple(notes))
 
 
 def _provenance(study: "Study", run: Run) -> Provenance:
@@ -92,6 +97,7 @@ def _provenance(study: "Study", run: Run) -> Provenance:
             if value is not None and name not in _MOVE_NO_FIGURE
         },
         dict(sorted(run.arguments.items())),
+        tuple(os.path.abspath(name) for name in (*study._inputs.files, *run.files) if os.path.exists(name)),  # noqa: PTH100, PTH110
     )
 
 

@@ -24,6 +24,8 @@ class Run:
         """The analysis' own arguments, as the result records them."""
         self.demands: Demands | None = None
         """Those that the analysis took."""
+        self.files: list[str] = []
+        """Those that its own arguments name."""
         self.has_weighed = False
         self.notes: list[str] = []
         self.taken: list[str] = []

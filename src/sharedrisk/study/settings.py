@@ -1,16 +1,18 @@
 """The settings that every command has, in their groups."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, fields
 from typing import Annotated, Any, get_args
 
 from sharedrisk.formats.files import FileName
 from sharedrisk.formats.networks.reading import NetworkSettings
 from sharedrisk.hazards.settings import HazardSettings
+from sharedrisk.model.demands import Window
 from sharedrisk.model.errors import InputError, require_choice, require_positive
 from sharedrisk.model.settings import Setting
 from sharedrisk.model.weighing import DEFAULT_KM_PER_CUT, Cuts
+from sharedrisk.outages.repairs import RepairTimes
 from sharedrisk.runtime.work import Progress
 
 
@@ -32,6 +34,30 @@ class Assumptions:
         require_choice(self.cuts, get_args(Cuts), "`cuts`")
         for name in ("rate", "repair_hours", "km_per_cut"):
             require_positive(getattr(self, name), f"`{name}`")
+
+
+TargetSetting = Annotated[
+    float | None, Setting("The availability promised, where a circuit states none.", "A", is_availability=True)
+]
+WindowSetting = Annotated[
+    Window | None, Setting("Over which a contract counts downtime: month (default), quarter or year.", "SPAN")
+]
+CreditsSetting = Annotated[
+    FileName | None, Setting("Tiers of availability or minutes, and the credit for each.", "FILE", is_file=True)
+]
+RepairTimesSetting = Annotated[
+    RepairTimes, Setting("How repair times scatter: lognormal (default), exponential or fixed.", "LAW")
+]
+
+
+@dataclass(frozen=True)
+class ContractTerms:
+    """A study's own hold for every command that weighs contracts."""
+
+    target: TargetSetting = None
+    window: WindowSetting = None
+    credits: CreditsSetting = None
+    repair_times: RepairTimesSetting = "lognormal"
 
 
 @dataclass(frozen=True)
@@ -67,13 +93,14 @@ def setting_of(parameter: inspect.Parameter) -> Setting:
     return get_args(parameter.annotation)[1]
 
 
-WEIGHING, READING, RUNNING = map(parameters_of, (Assumptions, NetworkSettings, RunSettings))
+WEIGHING, READING, RUNNING, TERMS = map(parameters_of, (Assumptions, NetworkSettings, RunSettings, ContractTerms))
 STRIKING = {name: parameter for name, parameter in parameters_of(HazardSettings).items() if name not in WEIGHING}
 """One hazard may have a rate or a repair time of its own. Given for all, those two are assumptions."""
 SEARCHING = [name for name in RUNNING if name != "progress"]
 GROUPS = {"Risks": WEIGHING, "Hazards": STRIKING, "Network": READING, "Search": RUNNING}
 SHARED = {name: parameter for group in GROUPS.values() for name, parameter in group.items()}
+OF_A_STUDY = SHARED | TERMS
 
 
-def among(given: Mapping[str, Any], group: Mapping[str, object]) -> dict[str, Any]:
+def among(given: Mapping[str, Any], group: Container[str]) -> dict[str, Any]:
     return {name: value for name, value in given.items() if name in group}

@@ -20,7 +20,7 @@ from sharedrisk.study.hazards import RiskLike, idle_assumptions, struck
 from sharedrisk.study.inputs import INPUTS, ChangesLike, DemandsLike, Inputs, as_list, demands_on, overridden
 from sharedrisk.study.methods import new_run
 from sharedrisk.study.run import Run
-from sharedrisk.study.settings import SHARED, WEIGHING, Assumptions, among
+from sharedrisk.study.settings import OF_A_STUDY, SHARED, WEIGHING, Assumptions, among
 from sharedrisk.study.signatures import declared
 from sharedrisk.study.study_file import is_study_file, read_study_file
 
@@ -67,7 +67,7 @@ class Study(Methods):
         __init__ = declared(
             "Study.__init__",
             "Read the inputs. Each setting means what the command line's option of that name does.",
-            [inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY), *INPUTS.values(), *SHARED.values()],
+            [inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY), *INPUTS.values(), *OF_A_STUDY.values()],
             None,
             _initialise,
         )
@@ -83,7 +83,7 @@ class Study(Methods):
 
     def with_settings(self, **settings: Any) -> "Study":
         """The same study with some of the arguments of `Study` replaced. Only what they touch is read again."""
-        if unknown := settings.keys() - SHARED.keys() - INPUTS.keys():
+        if unknown := settings.keys() - OF_A_STUDY.keys() - INPUTS.keys():
             raise TypeError(f"with_settings() got an unexpected keyword argument {min(unknown)!r}")
         return _assembled(self._inputs.with_settings(settings)) if settings else self
 
@@ -155,7 +155,7 @@ def _from_file(path: FileName, overrides: Mapping[str, Any]) -> Study:
     given, commands = read_study_file(path)
     changes = {"changes": given["changes"] + as_list(overrides.get("changes"))}
     try:
-        return _assembled(Inputs.read(overridden(given, overrides) | changes, commands))
+        return _assembled(Inputs.read(overridden(given, overrides) | changes, commands, os.fspath(path)))
     except InputError as error:
         error.where = error.where or ("" if overrides else os.fspath(path))
         raise

@@ -7,16 +7,19 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from sharedrisk.formats.fields import pairs_of
 from sharedrisk.formats.files import FileName, Source
+from sharedrisk.formats.limits import too_deep
 from sharedrisk.hazards.settings import HazardSettings
 from sharedrisk.model.errors import InputError, located, quoted, suggestion
 from sharedrisk.model.paths import availability_in
 from sharedrisk.model.settings import plain_types
 from sharedrisk.study.hazards import HazardWithSettings
+from sharedrisk.study.inputs import file_names
 from sharedrisk.study.registry import COMMANDS
-from sharedrisk.study.settings import SHARED, parameters_of, setting_of
+from sharedrisk.study.settings import OF_A_STUDY, parameters_of, setting_of
 
-_FILES = ("network", "over", "demands")
+_FILES = ("network", "over", "demands", "credits")
 _BUILT_IN = ("topohub:", "builtin", "random-disk")
 _KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "a text in quotes"}
 
@@ -30,15 +33,17 @@ def read_study_file(path: FileName) -> tuple[dict[str, Any], dict[str, dict[str,
     source = Source.open(path)
     try:
         document = tomllib.loads(source.text)
-    except tomllib.TOMLDecodeError as error:
+    except RecursionError:
+        raise too_deep(source.name) from None
+    except ValueError as error:
         remedy = "Correct it. Put a text, and above all a path with backslashes, in single quotes."
         raise InputError(f"it is not valid TOML ({error})", remedy, source.name) from None
     reader, analyses = _Reader(Path(path)), [name for name, command in COMMANDS.items() if command.is_analysis]
     # The command `hazard` has no table, since that name lists the hazards.
     tables = {name: document.pop(name) for name in analyses if name in document and name != "hazard"}
     for key in document:
-        if key not in (known := [*_FILES, "changes", "options", "hazard"]):
-            misplaced = key.replace("-", "_") in SHARED
+        if key not in (known := [*_FILES, "changes", "options", "columns", "hazard"]):
+            misplaced = key.replace("-", "_") in OF_A_STUDY
             remedy = "Put it under [options]." if misplaced else _hint(key, [*known, *analyses])
             raise InputError(f"there is no key {quoted(key)}", remedy, source.name)
     if "network" not in document:
@@ -46,7 +51,13 @@ def read_study_file(path: FileName) -> tuple[dict[str, Any], dict[str, dict[str,
     given: dict[str, Any] = {key: reader.file(key, document[key]) for key in _FILES if key in document}
     given["changes"] = [reader.file("changes", name) for name in _as_list(document.get("changes", []))]
     given["risk"] = [reader.hazard(n, entry) for n, entry in enumerate(_as_list(document.get("hazard", [])), 1)]
-    given |= reader.settings("[options]", document.get("options", {}), SHARED)
+    given |= reader.settings("[options]", document.get("options", {}), OF_A_STUDY)
+    if not isinstance(columns := document.get("columns", {}), dict):
+        raise InputError(
+            "[columns] is not a table", 'Write a line such as "Fee" = "monthly_charge" below it.', source.name
+        )
+    if columns:
+        given["columns"] = [*given.get("columns", ()), *pairs_of(columns)]
     return given, {
         name: reader.settings(f"[{name}]", table, COMMANDS[name].parameters) for name, table in tables.items()
     }
@@ -56,9 +67,7 @@ def files_named_by(given: object) -> list[str]:
     """The inputs of a study file, and nothing for anything else."""
     if not is_study_file(given) or not os.path.isfile(str(given)):  # noqa: PTH113
         return []
-    inputs, commands = read_study_file(str(given))
-    values = [value for table in (inputs, *commands.values()) for each in table.values() for value in _as_list(each)]
-    return [name for value in values if isinstance(name := getattr(value, "source", value), str)]
+    return list(file_names(read_study_file(str(given))))
 
 
 class _Reader:
@@ -67,7 +76,7 @@ class _Reader:
 
     def file(self, key: str, name: Any) -> str:
         """Relative to the study file."""
-        if not isinstance(name, str) or not name:
+        if not isinstance(name, str) or not name or "\0" in name:
             raise InputError(f"{quoted(key)} is {quoted(name)}", "Give a file's name in quotes.", str(self.path))
         beside = self.path.parent / os.path.expanduser(name)  # noqa: PTH111
         return name if name.startswith(_BUILT_IN) and not os.path.exists(beside) else str(beside)  # noqa: PTH110
@@ -107,6 +116,8 @@ class _Reader:
 
     def _value(self, key: str, value: Any, parameter: inspect.Parameter) -> Any:
         setting, kinds = setting_of(parameter), plain_types(parameter.annotation)
+        if type(value) is int and abs(value) > 10**18:
+            raise InputError(f"{quoted(key)} has more than 18 digits", "Correct it.")
         if setting.is_availability and isinstance(value, str):
             return availability_in(value)
         if type(value) is int and float in kinds and int not in kinds:

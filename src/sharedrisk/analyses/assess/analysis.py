@@ -11,15 +11,7 @@ import numpy as np
 
 from sharedrisk.analyses.assess.restoration import restoration_bounds
 from sharedrisk.analyses.assess.result import Assessment
-from sharedrisk.analyses.contracts.pricing import (
-    CreditsSetting,
-    FailOnMiss,
-    RepairTimesSetting,
-    Terms,
-    WindowSetting,
-    misses_a_target,
-    priced,
-)
+from sharedrisk.analyses.contracts.pricing import FailOnMiss, Terms, misses_a_target, priced
 from sharedrisk.analyses.contracts.view import AtRisk
 from sharedrisk.analyses.scope import connections_in_scope
 from sharedrisk.analyses.shared import note_open_searches, note_shortcuts
@@ -40,6 +32,7 @@ from sharedrisk.routing.task import Task
 from sharedrisk.runtime.stopwatch import Stopwatch
 from sharedrisk.study.inputs import DemandsSetting
 from sharedrisk.study.run import Run
+from sharedrisk.study.settings import CreditsSetting, RepairTimesSetting, WindowSetting
 from sharedrisk.study.study import Study
 from sharedrisk.topology.advice import joining_advice
 

@@ -8,15 +8,7 @@ import numpy as np
 
 from sharedrisk.analyses.availability.result import Availability, circuits
 from sharedrisk.analyses.availability.tonight import is_scenario, outlook
-from sharedrisk.analyses.contracts.pricing import (
-    CreditsSetting,
-    FailOnMiss,
-    RepairTimesSetting,
-    Terms,
-    WindowSetting,
-    misses_a_target,
-    priced,
-)
+from sharedrisk.analyses.contracts.pricing import FailOnMiss, Terms, misses_a_target, priced
 from sharedrisk.analyses.contracts.view import AtRisk
 from sharedrisk.analyses.shared import JointFunction, by_function
 from sharedrisk.formats.files import FileName
@@ -29,13 +21,14 @@ from sharedrisk.model.network import Network
 from sharedrisk.model.paths import Path, aligned, link_positions
 from sharedrisk.model.risks import RiskModel
 from sharedrisk.model.settings import Setting
-from sharedrisk.model.written_paths import Steps, path_by_links, path_by_nodes
+from sharedrisk.model.written_paths import Steps, path_by_links, paths_by_nodes
 from sharedrisk.routing.answers import Answers
 from sharedrisk.routing.joint_function import JointEvaluator, all_paths_down
 from sharedrisk.routing.published.inclusion_exclusion import ALGORITHMS, Joint
 from sharedrisk.routing.published.single_failure import under_single_failures
 from sharedrisk.study.inputs import DemandsSetting
 from sharedrisk.study.run import Run
+from sharedrisk.study.settings import CreditsSetting, RepairTimesSetting, WindowSetting
 from sharedrisk.study.study import Study
 
 
@@ -125,7 +118,8 @@ def availability(
 
 
 def _one_circuit(network: Network, run: Run, paths: Sequence[Path | Steps], links: Sequence[Steps]) -> Demands:
-    given = [path_by_nodes(network, path, "`path`") for path in ([paths] if isinstance(paths, str | Path) else paths)]
+    given, notes = paths_by_nodes(network, [paths] if isinstance(paths, str | Path) else paths, "`path`")
+    run.note(*notes)
     given += [path_by_links(network, steps, "`links`") for steps in ([links] if isinstance(links, str) else links)]
     if not given:
         raise InputError("no path was given", "Pass `path=A,B,C` once for each path, or `demands=FILE`.")

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from sharedrisk.analyses.compare.result import Comparison, comparison
 from sharedrisk.analyses.compare.sides import Side, demands_of, saved_side, studied_side
-from sharedrisk.analyses.contracts.pricing import CreditsSetting, RepairTimesSetting, WindowSetting
+from sharedrisk.formats.headings import explaining
 from sharedrisk.formats.networks.reading import NetworkLike
 from sharedrisk.model.errors import InputError, contradiction, quoted, short_source, suggestion
 from sharedrisk.model.paths import availability_in
@@ -14,9 +14,18 @@ from sharedrisk.model.settings import Setting, plain_types, spelled
 from sharedrisk.results.base import Result
 from sharedrisk.results.provenance import described
 from sharedrisk.study.hazards import RiskLike
-from sharedrisk.study.inputs import DemandsSetting
+from sharedrisk.study.inputs import DemandsSetting, file_names
 from sharedrisk.study.methods import identity, new_run
-from sharedrisk.study.settings import READING, RUNNING, STRIKING, WEIGHING, among
+from sharedrisk.study.settings import (
+    READING,
+    RUNNING,
+    STRIKING,
+    WEIGHING,
+    CreditsSetting,
+    RepairTimesSetting,
+    WindowSetting,
+    among,
+)
 from sharedrisk.study.study import Study, study_of
 
 Comparable = Study | Result | NetworkLike
@@ -47,6 +56,7 @@ def compare(
     reroute: Annotated[
         bool, Setting("Put every demand on its safest pair, even one that has paths of its own.")
     ] = False,
+    fail_on_worse: Annotated[bool, Setting("Exit with status 3 if a circuit's verdict or credits get worse.")] = False,
     window: WindowSetting = None,
     credits: CreditsSetting = None,
     repair_times: RepairTimesSetting = "lognormal",
@@ -74,7 +84,11 @@ def compare(
     notes = [note for side in sides for note in side.warnings]
     if not any(isinstance(what, Study) for _, what, _ in variants) and (idle := [n for n in given if n != "progress"]):
         notes.append(spelled(f"`{idle[0]}` has no effect here: both sides are finished results."))
-    return replace(comparison(sides, variation), warnings=tuple(dict.fromkeys(notes)), interrupted=is_interrupted)
+    if len({side.terms for side in sides if side.has_charges}) > 1:
+        notes.append(spelled("The two sides have different contract terms, so their credits differ for that too."))
+    found = comparison(sides, variation)
+    failed = fail_on_worse and any(each.is_worse for each in found.connections)
+    return replace(found, warnings=tuple(dict.fromkeys(notes)), interrupted=is_interrupted, failed=failed)
 
 
 def _variation(vary: Variation) -> tuple[str, list[float]]:
@@ -125,7 +139,7 @@ def _answered(variants: Sequence[Variant], given: Mapping[str, Any], reroute: bo
         if isinstance(what, Side):
             sides.append(replace(what, label=label, inputs={"result": short_source(what.label), **what.inputs}))
             continue
-        arguments = {**what._inputs.commands.get("compare", {}), **given, **own}
+        arguments = {**what._inputs.arguments_of("compare", _TERMS), **given, **own}
         if limit := arguments.get("time_limit") or what.settings.get("time_limit"):
             arguments["time_limit"] = limit / len(studies)
         run, terms = new_run(what, arguments), among(arguments, _TERMS)
@@ -133,6 +147,8 @@ def _answered(variants: Sequence[Variant], given: Mapping[str, Any], reroute: bo
             run.resume(b"".join(identity(study, new_run(study, given), "compare") for study in studies))
         run.arguments = {name: described(value, True) for name, value in terms.items()} | {"reroute": reroute}
         run.work.interrupted = run.work.stop[0] = is_interrupted
-        sides.append(studied_side(label, what, run, demands_of(what, run, like), reroute, **terms))
+        run.files = list(file_names(terms))
+        with explaining(what._inputs.explained):
+            sides.append(studied_side(label, what, run, demands_of(what, run, like), reroute, **terms))
         like, is_interrupted = like or sides[-1], run.work.interrupted
     return sides, is_interrupted

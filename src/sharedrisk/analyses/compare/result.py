@@ -1,5 +1,6 @@
 """The result of `compare`."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -54,6 +55,17 @@ class Compared:
         return {True, False} <= set(self.verdicts)
 
     @property
+    def is_worse(self) -> bool:
+        """Whether it comes to miss its target, or its credits rise by more than their sampling error explains."""
+        if not (self.before and self.after):
+            return False
+        if self.verdicts[0] is True and self.verdicts[-1] is False:
+            return True
+        old, new = (side.get(_CREDIT) or 0.0 for side in (self.before, self.after))
+        error = math.hypot(*(side.get(f"{_CREDIT}_error") or 0.0 for side in (self.before, self.after)))
+        return new - old > max(3 * error, _SAME * new)
+
+    @property
     def change(self) -> float:
         """In unavailability, from the first side to the last; 0 unless it is on both."""
         if not (self.before and self.after):
@@ -98,6 +110,9 @@ class Comparison(Result):
 
     def _inputs(self) -> dict[str, Any]:
         return {**self._sides[-1].inputs, "sides": {side.label: side.inputs for side in self._sides}}
+
+    def _files(self) -> tuple[str, ...]:
+        return tuple(file for side in self._sides for file in side.files)
 
     def _name(self, each: Compared) -> str:
         ends = f"{node_name(self.network, each.source)} to {node_name(self.network, each.target)}"

@@ -41,6 +41,19 @@ class Side:
     network: Network | None = None
     """A saved result has none."""
     warnings: tuple[str, ...] = ()
+    files: tuple[str, ...] = ()
+
+    @property
+    def has_charges(self) -> bool:
+        return any("expected_credit_per_year" in figures for figures in self.connections)
+
+    @property
+    def terms(self) -> tuple[str, ...]:
+        """What its credits rest on, beside the circuits' own columns."""
+        given = arguments if isinstance(arguments := self.inputs.get("arguments"), dict) else {}
+        schedule = given.get("credits")
+        schedule = schedule.get("sha256") if isinstance(schedule, dict) else None
+        return str(schedule), str(given.get("window") or "month"), str(given.get("repair_times") or "lognormal")
 
     @property
     def hazards(self) -> list[str]:
@@ -59,7 +72,9 @@ def saved_side(given: object) -> Side | None:
     source = Source.open(str(given))
     document = parse_json(source)
     inputs = document.get("inputs") if isinstance(document, dict) else None
-    return _from_json(document, source.name) if isinstance(inputs, dict) and "sharedrisk" in inputs else None
+    if not isinstance(inputs, dict) or "sharedrisk" not in inputs:
+        return None
+    return replace(_from_json(document, source.name), files=(os.path.abspath(source.name),))  # noqa: PTH100
 
 
 def _from_json(document: Mapping[str, Any], name: str) -> Side:
@@ -111,7 +126,7 @@ def studied_side(label: str, study: Study, run: Run, demands: Demands, reroute: 
         for circuit, route, kept in zip(audit.connections, best, keeps, strict=True)
     ]
     safest = [route.to_dict() if kept else None for route, kept in zip(best, keeps, strict=True)]
-    return Side(label, risks.basis, connections, safest, audit._inputs(), study.network, audit.warnings)
+    return Side(label, risks.basis, connections, safest, audit._inputs(), study.network, audit.warnings, audit._files())
 
 
 def demands_of(study: Study, run: Run, like: Side | None) -> Demands:

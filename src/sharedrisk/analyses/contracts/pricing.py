@@ -24,15 +24,6 @@ from sharedrisk.study.run import Run
 
 Priced = TypeVar("Priced", bound=Connection)
 
-WindowSetting = Annotated[
-    Window | None, Setting("Over which a contract counts downtime: month (default), quarter or year.", "SPAN")
-]
-CreditsSetting = Annotated[
-    FileName | None, Setting("Tiers of availability or minutes, and the credit for each.", "FILE", is_file=True)
-]
-RepairTimesSetting = Annotated[
-    RepairTimes, Setting("How repair times scatter: lognormal (default), exponential or fixed.", "LAW")
-]
 FailOnMiss = Annotated[bool, Setting("Exit with status 3 if a circuit misses its target.")]
 
 MOST_BARE_PAIRS = 5000

@@ -38,6 +38,8 @@ def _obstacle(study: Study, run: Run, demands: Demands) -> str:
     """Why there can be no advice, if so."""
     if study.layers or not study.can_change or study.risk_model(run).per_event:
         return "new links cannot be weighed for two layers, a finished model, or figures per event"
+    if study.assumptions.cuts == "file":
+        return "`cuts=file` knows no availability for new links"
     if any(
         node.position is None for node, links in zip(study.network.nodes, study.network.links_at, strict=True) if links
     ):

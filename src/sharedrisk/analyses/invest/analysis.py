@@ -5,7 +5,7 @@ from typing import Annotated, get_args
 
 import numpy as np
 
-from sharedrisk.analyses.contracts.pricing import CreditsSetting, RepairTimesSetting, Terms, WindowSetting
+from sharedrisk.analyses.contracts.pricing import Terms
 from sharedrisk.analyses.invest.question import Brief, Minimized, Offers
 from sharedrisk.analyses.invest.result import Investment
 from sharedrisk.analyses.scope import connections_in_scope
@@ -19,6 +19,7 @@ from sharedrisk.model.settings import Setting
 from sharedrisk.planning.investing.new_links import Tariff, straight_links, usual_link_km
 from sharedrisk.study.inputs import ChangesLike, DemandsSetting, as_list
 from sharedrisk.study.run import Run
+from sharedrisk.study.settings import CreditsSetting, RepairTimesSetting, WindowSetting
 from sharedrisk.study.study import Study
 
 DEFAULT_SECONDS = 100.0

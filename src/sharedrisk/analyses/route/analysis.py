@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from sharedrisk.analyses.contracts.pricing import CreditsSetting, RepairTimesSetting, Terms, WindowSetting, priced
+from sharedrisk.analyses.contracts.pricing import Terms, priced
 from sharedrisk.analyses.route.quote import Sites, quote, sites_at_ends
 from sharedrisk.analyses.route.result import Routing
 from sharedrisk.analyses.route.rules import Distance, GroupsLike, routing_rules
@@ -27,7 +27,7 @@ from sharedrisk.model.latency import length_limits
 from sharedrisk.model.network import Network
 from sharedrisk.model.paths import Path, aligned
 from sharedrisk.model.settings import Setting
-from sharedrisk.model.written_paths import Steps, path_by_links, path_by_nodes
+from sharedrisk.model.written_paths import Steps, path_by_links, paths_by_nodes
 from sharedrisk.outages.fewest import fewest_outages
 from sharedrisk.routing.answers import Answers
 from sharedrisk.routing.link_distances import link_distances
@@ -44,6 +44,7 @@ from sharedrisk.runtime.arrays import Floats
 from sharedrisk.runtime.stopwatch import Stopwatch
 from sharedrisk.study.inputs import DemandsLike, DemandsSetting
 from sharedrisk.study.run import Run
+from sharedrisk.study.settings import CreditsSetting, RepairTimesSetting, WindowSetting
 from sharedrisk.study.study import Study
 
 _METHODS = "exact, shortest, independent, edge-dual, aco, mma, tra, mra, gapgp or single-failure."
@@ -113,7 +114,7 @@ def route(
     if minimize == "outages" and name != "exact":
         raise contradiction("`minimize=outages`", f"`method={name}`", "Only the exact method counts outages.")
     terms = Terms.given(run, target, window, credits, repair_times)
-    fixed = _primary(study.network, primary, primary_links, all_pairs or demands is not None)
+    fixed = _primary(study.network, run, primary, primary_links, all_pairs or demands is not None)
     if fixed and start is None and end is None:
         start, end = fixed.nodes[0], fixed.nodes[-1]
     require_probability(max_breach, "`max_breach`")
@@ -208,12 +209,16 @@ def _search(
     return answers, least, gaps
 
 
-def _primary(network: Network, nodes: Path | Steps | None, links: Steps | None, many: bool) -> Path | None:
+def _primary(network: Network, run: Run, nodes: Path | Steps | None, links: Steps | None, many: bool) -> Path | None:
     if at_most_one({"`primary`": nodes is not None, "`primary_links`": links is not None}) and many:
         raise contradiction("`primary`", "`all_pairs` or `demands`", "A primary belongs to one connection.")
     if links is not None:
         return path_by_links(network, links, "`primary_links`")
-    return None if nodes is None else path_by_nodes(network, nodes, "`primary`")
+    if nodes is None:
+        return None
+    (path,), notes = paths_by_nodes(network, [nodes], "`primary`")
+    run.note(*notes)
+    return path
 
 
 def _connections(

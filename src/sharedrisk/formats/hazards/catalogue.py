@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from sharedrisk.formats.fields import LAT, LON, position_in
+from sharedrisk.formats.fields import LAT, LON, RADIUS, position_in
 from sharedrisk.formats.gis.shapes import Drawing
 from sharedrisk.formats.hazards.event_times import span_of
 from sharedrisk.formats.records import Record
@@ -36,7 +36,7 @@ is_catalogue_header = having(LON, LAT, _MAGNITUDE)
 def is_catalogue_drawing(drawing: Drawing) -> bool:
     features = drawing.features
     return any(feature.record.find(_MAGNITUDE) for feature in features) and all(
-        not feature.record.find(("radius_km",)) and (not feature.geometry or feature.geometry.geom_type == "Point")
+        not feature.record.find(RADIUS) and (not feature.geometry or feature.geometry.geom_type == "Point")
         for feature in features
     )
 

@@ -1,7 +1,9 @@
 """IBTrACS as CSV: a row for each fix, under a header and perhaps a row of units."""
 
+import re
 from collections import defaultdict
-from datetime import datetime
+from contextlib import suppress
+from datetime import datetime, timedelta
 from itertools import chain, islice
 
 import numpy as np
@@ -19,6 +21,7 @@ _ID, _TIME = ("sid", "track_id"), ("iso_time", "time")
 _WINDS = ("usa_wind", "wind", "wmo_wind")
 _RADII = tuple(f"usa_r{speed}_{side}" for speed in WINDS_KT for side in ("ne", "se", "sw", "nw"))
 _USED = {*_ID, *_TIME, *LON, *LAT, *_WINDS, *_RADII, "season", "name", "track_type", "wmo_agency"}
+_SHORT_YEAR = re.compile(r"(\d\d?)[/.](\d\d?)[/.](\d\d)(?: (\d\d?:\d\d)(?::\d\d)?)?")
 _KM_PER_NAUTICAL_MILE = 1.852
 _TEN_MINUTE_AGENCIES = ("tokyo", "reunion", "bom", "nadi", "wellington")
 _ONE_MINUTE_PER_TEN = 1 / 0.88
@@ -37,7 +40,7 @@ def read_ibtracs(table: SourceTable) -> StormTracks:
         if "spur" in (record.text(("track_type",)) or "").lower():
             spurs.add(record.text(_ID))
         elif record.text(LAT) != "degrees_north":
-            fixes[record.required(_ID)].append(record)
+            fixes[record.required(_ID)].append(_with_century(record))
     times = iter(moments(list(chain(*fixes.values())), _TIME, "Write times as 2024-12-31 18:00."))
     storms = [storm for id, rows in fixes.items() if (storm := _storm(id, rows, list(islice(times, len(rows)))))]
     if not storms:
@@ -45,6 +48,21 @@ def read_ibtracs(table: SourceTable) -> StormTracks:
     left_out = ((len(spurs - set(fixes)), "that only repeat another"), (len(fixes) - len(storms), "with no wind speed"))
     notes = [f"{table.name}: left out {counted(count, 'track')} {why}." for count, why in left_out if count]
     return StormTracks(tuple(storms), True, name=table.name, warnings=(*table.warnings, *notes))
+
+
+def _with_century(record: Record) -> Record:
+    """A spreadsheet may save a year in two digits. A storm's id begins with all four, and then its first day."""
+    name, id = record.find(_TIME) or "", re.match(r"(\d{4})(\d{3})[NS]", record.required(_ID))
+    short = _SHORT_YEAR.fullmatch(record.text(_TIME) or "")
+    if not (id and short):
+        return record
+    first, start = int(id[1]), datetime(int(id[1]), 1, 1) + timedelta(int(id[2]) - 1)
+    year, readings = first + (int(short[3]) - first) % 100, []
+    for month, day in (short.group(1, 2), short.group(2, 1)):
+        with suppress(ValueError):
+            readings.append(datetime(year, int(month), int(day)))
+    date = min(readings, key=lambda each: abs(each - start), default=None)
+    return record.changed(**{name: f"{date:%Y-%m-%d} {(short[4] or '0:00').zfill(5)}"}) if date else record
 
 
 def _storm(id: str, records: list[Record], times: list[datetime]) -> Storm | None:

@@ -48,7 +48,7 @@ def read_magnitude_grid(table: SourceTable) -> MagnitudeGrid:
         )
     if total < 0.999:
         warnings += (f"{table.name}: the probabilities sum to {total:.4g}. Other events are taken to cut nothing.",)
-    warnings += table.unused(table.columns[position] for position in wanted)
+    warnings += table.notes([tuple(table.columns[position] for position in wanted)])
     places = np.ascontiguousarray(values[:, :2])
     sizes = np.array(list(magnitudes.values()))
     return MagnitudeGrid(places, sizes, values[:, 2:].copy(), name=table.name, warnings=warnings)

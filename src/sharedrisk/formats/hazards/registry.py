@@ -47,6 +47,7 @@ FORMATS = (
     HazardFormat("xml", footprints.is_kml, footprints.read_kml_footprints, is_map=True),
     HazardFormat("table", native.is_risk_header, native.table_listing),
     HazardFormat("table", ibtracs.is_ibtracs_header, ibtracs.read_ibtracs),
+    HazardFormat("table", footprints.is_rated_footprint_header, footprints.read_table_footprints),
     HazardFormat("table", catalogue.is_catalogue_header, catalogue.read_catalogue),
     HazardFormat("table", magnitude_grid.is_grid_header, magnitude_grid.read_magnitude_grid),
     HazardFormat("table", footprints.is_footprint_header, footprints.read_table_footprints),

@@ -11,6 +11,7 @@ from sharedrisk.formats.fields import (
     INTERFACES,
     LINK_FIELDS,
     LINK_ID,
+    MEAN_REPAIR,
     NAME,
     NODE_FIELDS,
     NODE_ID,
@@ -29,15 +30,15 @@ from sharedrisk.formats.fields import (
     unavailability_in,
     wavelengths_in,
 )
-from sharedrisk.formats.lengths import km_in
+from sharedrisk.formats.lengths import km_in, lacks_unit
 from sharedrisk.formats.limits import require_at_most
 from sharedrisk.formats.networks.directions import opposites, with_ways_back_merged
 from sharedrisk.formats.networks.link_facts import LinkFacts
 from sharedrisk.formats.networks.long_edges import ARC_POINTS, without_arc_points
 from sharedrisk.formats.networks.multipart import Vertices
-from sharedrisk.formats.networks.plausibility import implausibilities, missed_nodes
+from sharedrisk.formats.networks.plausibility import implausibilities, is_in_metres, missed_nodes
 from sharedrisk.formats.networks.routes import corridor_in, point_in, route_in
-from sharedrisk.formats.records import Record, tidy
+from sharedrisk.formats.records import Record, each_of, tidy
 from sharedrisk.geometry.surface import PLANE, SPHERE, Surface
 from sharedrisk.model.errors import InputError, counted, listed, located, quoted, require_not_negative, suggestion
 from sharedrisk.model.network import GroupRisk, Link, Network, Node
@@ -67,6 +68,7 @@ class NetworkBuilder:
         self._given_ids: dict[str, str] = {}
         self._spellings: dict[str, set[str]] = {}
         self._vertices = 0
+        self._has_units = False
 
     def expect(self, nodes: int, links: int) -> None:
         """Refuse too large a network before any work goes into it."""
@@ -98,8 +100,7 @@ class NetworkBuilder:
             edges = list(records)
             self.add_directed(edges, opposites(edges))
         else:
-            for record in records:
-                self.add_link(record)
+            each_of(records, self.add_link)
 
     def add_directed(self, edges: Sequence[Record], ways_back: Mapping[int, int]) -> None:
         answered, pairs = set(ways_back.values()), len(ways_back)
@@ -145,6 +146,7 @@ class NetworkBuilder:
                 over=record.items(("over",)),
                 wavelengths=wavelengths_in(record),
             )
+        self._has_units = self._has_units or (link.km is not None and not lacks_unit(record))
         if not given:
             self._unnamed.append(len(self._links))
         self._facts.add(len(self._links), record)
@@ -153,7 +155,7 @@ class NetworkBuilder:
 
     def add_group(self, record: Record) -> None:
         """How likely a group that links name is to fail. Its `probability` is a share of time, as in Yang's model."""
-        name, rate, hours = record.required(GROUP_ID), record.number(RATE), record.number(REPAIR_HOURS)
+        name, rate, hours = record.required(GROUP_ID), record.number(RATE), record.number(MEAN_REPAIR)
         declared = self._declared_groups
         if name not in declared or name in self._group_risks:
             cause = f"the group {quoted(name)} {'is listed twice' if name in declared else 'is named by no link'}"
@@ -206,6 +208,9 @@ class NetworkBuilder:
             group_risks=tuple(self._group_risks.values()),
             link_places={link.id: place for link, place in zip(links, self._places, strict=True)},
         )
+        if not self._has_units and is_in_metres(network):
+            self.warnings.append(f"{self.source}: the lengths fit the drawn routes only in metres, and are read so.")
+            network = replace(network, links=[replace(link, km=link.km and link.km / 1000) for link in links])
         notes = [*self.warnings, *implausibilities(network), *missed_nodes(network, self._waypoints, self.reach_km)]
         return with_ways_back_merged(replace(network, warnings=tuple(dict.fromkeys(notes))), self._is_paired)
 

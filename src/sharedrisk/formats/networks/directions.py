@@ -20,6 +20,7 @@ _SAME_PLACE = 1e-5
 _SAME_LENGTH = 0.02
 _MOST_COMPARED = 20
 _OF_ONE_DIRECTION = (*NAME, "key", "reversed", "direction")
+_ROW_NUMBER = ("link_index", "index", "no", "link_no")
 _OF_ONE_END = re.compile(r"(?:source|target|from|to|src|dst|a|b|z)_")
 
 
@@ -29,12 +30,20 @@ def opposites(edges: Sequence[Record]) -> dict[int, int]:
     found = {}
     for position, edge in enumerate(edges):
         source, target = edge.required(SOURCE), edge.required(TARGET)
-        rest = repr(sorted(edge.others((SOURCE, TARGET, LINK_ID)).items()))
+        rest = repr(sorted(edge.others((SOURCE, TARGET, LINK_ID, _ROW_NUMBER)).items()))
         if waiting := unanswered[target, source, rest]:
             found[position] = waiting.pop()
         else:
             unanswered[source, target, rest].append(position)
     return found
+
+
+def lists_both_ways(edges: Sequence[Record]) -> bool:
+    """Whether a table with no ids has every one of its links twice, alike but for the direction."""
+    if len(edges) < 4 or any(edge.find(LINK_ID) or not (edge.find(SOURCE) and edge.find(TARGET)) for edge in edges):
+        return False
+    ends = {(edge.text(SOURCE), edge.text(TARGET)) for edge in edges}
+    return all(pair[::-1] in ends for pair in ends) and 2 * len(opposites(edges)) == len(edges)
 
 
 def with_ways_back_merged(network: Network, is_paired: Mapping[int, bool]) -> Network:

@@ -17,6 +17,7 @@ from sharedrisk.formats.fields import (
     unavailability_in,
 )
 from sharedrisk.formats.gis.shapes import Drawing, Feature, simple_parts
+from sharedrisk.formats.headings import means
 from sharedrisk.formats.lengths import km_in
 from sharedrisk.formats.networks.builder import NetworkBuilder
 from sharedrisk.formats.networks.line_ends import Line, join, place_fields
@@ -33,6 +34,8 @@ _TABLES = ("network", "srlgs", "traffic")
 """Layers without geometry, for what is neither node nor link."""
 _LARGEST_COORDINATE = 1e100
 _SAME_PLACE_KM = 1e-5
+
+_SHARES = AVAILABILITY | UNAVAILABILITY
 
 
 def read_drawn_network(drawing: Drawing, snap_km: float | None, for_junctions: bool = False) -> Network:
@@ -198,7 +201,7 @@ class _Sorter:
         for share, route in zip((km / (sum(drawn) or 1) for km in drawn), routes, strict=True):
             part = record.changed(**{name: total * share for name, total in totals.items() if total is not None})
             if down is not None:
-                unstated = part.changed(**dict.fromkeys(AVAILABILITY + UNAVAILABILITY))
+                unstated = part.changed(**{name: None for name in part.fields if means(name, _SHARES)})
                 part = unstated.changed(unavailability=1 - (1 - down) ** share)
             lines.append(Line(part, route))
         return lines

@@ -6,19 +6,13 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any, get_args
 
+from sharedrisk.formats import quantities
+from sharedrisk.formats.fields import CUTS, INSTALLATION, MTBF, MTTR
 from sharedrisk.formats.records import Names, Record, field_name
 from sharedrisk.model.errors import InputError, counted, quoted
 from sharedrisk.model.events import HOURS_PER_YEAR
 from sharedrisk.model.network import Installation
 
-_HOURS_PER_UNIT = {
-    **dict.fromkeys(("", "_hours", "_h", "_hr", "_hrs"), 1.0),
-    **dict.fromkeys(("_seconds", "_s"), 1 / 3600),
-    **dict.fromkeys(("_minutes", "_min", "_mins"), 1 / 60),
-    **dict.fromkeys(("_days", "_d"), 24.0),
-    "_months": HOURS_PER_YEAR / 12,
-    **dict.fromkeys(("_years", "_y", "_yr", "_yrs"), HOURS_PER_YEAR),
-}
 _INSTALLATIONS = {
     "buried": "underground belowground ug directburied directbury duct ducted conduit trench trenched",
     "aerial": "overhead aboveground oh pole poles polemounted opgw adss",
@@ -44,8 +38,8 @@ def _not_negative(record: Record, name: str) -> float:
     return number
 
 
-def _positive(record: Record, name: str) -> float:
-    number = record.number((name,)) or 0.0
+def _positive(record: Record, name: str, number: float | None = None) -> float:
+    number = (record.number((name,)) if number is None else number) or 0.0
     if not 1e-100 < number < 1e100:
         raise record.error(f"the {name} is {number:g}", "Give a number above 0.")
     return number
@@ -53,11 +47,14 @@ def _positive(record: Record, name: str) -> float:
 
 def _hours(record: Record, name: str) -> float:
     stated = record.text((f"{name}_unit", f"{name}_units"))
-    unit = name[len("mttr") :] if stated is None else f"_{field_name(stated)}"
-    hours = _HOURS_PER_UNIT.get(unit) or _HOURS_PER_UNIT.get(f"{unit}s")
-    if hours is None:
+    size = MTBF.size(name) or MTTR.size(name) if stated is None else quantities.hours(field_name(stated))
+    if size is None:
         raise record.error(f"the {name} is in {quoted(stated)}", "Give it in minutes, hours, days or years.")
-    return _positive(record, name) * hours
+    return _positive(record, name, record.measure(name, quantities.hours, size))
+
+
+def _in_any_unit(name: str) -> Names:
+    return name, *(f"{name}_{unit}" for unit in quantities.HOURS_PER_UNIT)
 
 
 @dataclass(frozen=True)
@@ -69,12 +66,10 @@ class _Fact:
 
 
 _FACTS = (
-    _Fact(
-        "installation", ("installation", "installation_type", "installati", "deployment", "placement"), _installation
-    ),
-    _Fact("cuts_per_year", ("cuts_per_year", "cuts_year", "cuts_per_y"), _not_negative),
-    _Fact("cuts_per_year", tuple(f"mtbf{unit}" for unit in _HOURS_PER_UNIT), lambda *at: HOURS_PER_YEAR / _hours(*at)),
-    _Fact("repair_hours", tuple(f"mttr{unit}" for unit in _HOURS_PER_UNIT), _hours),
+    _Fact("installation", INSTALLATION, _installation),
+    _Fact("cuts_per_year", CUTS, _not_negative),
+    _Fact("cuts_per_year", _in_any_unit("mtbf"), lambda record, name: HOURS_PER_YEAR / _hours(record, name)),
+    _Fact("repair_hours", _in_any_unit("mttr"), _hours),
     _Fact("metric", ("metric", "igp_metric", "igp_cost", "ospf_cost", "isis_metric"), _positive),
     _Fact("metric_back", ("metric_back", "reverse_metric", "metric_reverse", "metric_bac"), _positive),
     _Fact("capacity_back", ("capacity_back", "reverse_capacity", "capacity_reverse", "capacity_b"), _not_negative),

@@ -106,9 +106,17 @@ def _scoped(table: SourceTable) -> Iterable[tuple[str, Record]]:
 
 def _feature(record: Record, key: str) -> Feature:
     if f"{key}_coordinates" in record.fields:
-        raise record.error("its coordinates are in the form of OFDS 0.1", "Give the JSON package or GeoJSON instead.")
+        record = record.changed(**{key: _as_wkt(record, key), f"{key}_coordinates": None, f"{key}_type": None})
     shape = geometry_in(Record(record.where, {GEOMETRY[0]: record.fields[key]})) if key in record.fields else None
     return Feature(shape, record.changed(**{key: None}))
+
+
+def _as_wkt(record: Record, key: str) -> str:
+    """A flattened table has `lon;lat` for a point, and `lon,lat;lon,lat` for a line."""
+    text = record.required((f"{key}_coordinates",))
+    if key == "location":
+        return f"POINT ({re.sub('[;,]', ' ', text)})"
+    return f"LINESTRING ({text.replace(',', ' ').replace(';', ', ')})"
 
 
 class _Items:

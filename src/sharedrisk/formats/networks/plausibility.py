@@ -8,7 +8,8 @@ import numpy as np
 from sharedrisk.formats.fields import is_on_earth
 from sharedrisk.formats.records import field_name, is_error
 from sharedrisk.model.errors import counted, listed, quoted
-from sharedrisk.model.network import Link, Network
+from sharedrisk.model.events import LONGEST_REPAIR_HOURS
+from sharedrisk.model.network import Link, Network, Node
 from sharedrisk.model.placement import placeholders
 
 _OTHER_UNIT = 30.0
@@ -22,6 +23,7 @@ _GAPS_SHOWN = 3
 
 
 def implausibilities(network: Network) -> Iterator[str]:
+    yield from _about_failures(network)
     if loops := [link.id for link in network.links if link.source == link.target]:
         yield f"No route will use the links that end where they start: {listed(loops)}."
     spellings = Counter(name.strip().casefold() for name in network.groups)
@@ -55,6 +57,32 @@ def implausibilities(network: Network) -> Iterator[str]:
         yield from _about_routes(network, ends)
         if detours := [link.id for link in network.links if _strays_to_zero(network, link)]:
             yield f"The routes of {listed(detours)} pass through 0, 0, which is probably a point that was never placed."
+
+
+def is_in_metres(network: Network) -> bool:
+    """Whether the stated lengths are a thousand times those of the drawn routes."""
+    drawn = [n for n, link in enumerate(network.links) if link.points and link.km]
+    if not drawn or network.planar:
+        return False
+    ratios = network.km[drawn] / np.maximum(network.polylines.lengths_km()[drawn], 1e-9)
+    return bool(900 < np.median(ratios) < 1500)
+
+
+def _about_failures(network: Network) -> Iterator[str]:
+    parts: list[Node | Link] = [*network.nodes, *network.links]
+    for doubtful, what in (
+        (
+            [link.id for link in network.links if (link.repair_hours or 0) > LONGEST_REPAIR_HOURS],
+            "a repair of over 90 days",
+        ),
+        ([link.id for link in network.links if (link.cuts_per_year or 0) > 365], "more than a cut a day"),
+        (
+            [each.id for each in parts if (each.unavailability or 0) > 0.5],
+            "an availability under 50 %",
+        ),
+    ):
+        if doubtful:
+            yield f"These state {what}, which is used as it stands: {listed(doubtful)}. Check the figure and its unit."
 
 
 def missed_nodes(network: Network, waypoints: Collection[int], reach_km: float) -> Iterator[str]:

@@ -1,13 +1,16 @@
 """From whatever stands for a network to a `Network`."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Protocol, get_args
 
+from sharedrisk.formats.fields import explained
 from sharedrisk.formats.files import FileName
 from sharedrisk.formats.frames import DataFrameLike
 from sharedrisk.formats.gis.geojson import Drawn
+from sharedrisk.formats.headings import explaining
 from sharedrisk.formats.networks.link_facts import facts_in
 from sharedrisk.formats.networks.long_edges import Edges, straightened
 from sharedrisk.formats.networks.opening import network_from_object, open_network
@@ -55,6 +58,10 @@ class NetworkSettings:
     edges: Annotated[
         Edges, Setting("Between two vertices: great-circle (the default), or straight as a GIS draws it.", "HOW")
     ] = "great-circle"
+    columns: Annotated[
+        Mapping[str, str] | Sequence[str],
+        Setting("Which field a column of any table is, or ignore.", "HEADING=FIELD", repeated=True, name="column"),
+    ] = ()
 
     def __post_init__(self) -> None:
         require_choice(self.lengths, get_args(Lengths), "`lengths`")
@@ -68,6 +75,11 @@ class NetworkSettings:
 
 @collector_paused()
 def load_network(network: NetworkLike, settings: NetworkSettings) -> Network:
+    with explaining(explained(settings.columns)) if settings.columns else nullcontext():
+        return _loaded(network, settings)
+
+
+def _loaded(network: NetworkLike, settings: NetworkSettings) -> Network:
     if isinstance(network, str | os.PathLike):
         network = in_service(open_network(network, settings.snap, settings.junctions), settings.include_status)
     elif not isinstance(network, Network):

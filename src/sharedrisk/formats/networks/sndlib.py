@@ -101,11 +101,19 @@ def read_sndlib_xml(source: Source, root: Element) -> Network:
             "modules": " ".join(module.get(key, "") for module in modules for key in ("capacity", "cost")),
         }
         records.append(record(link, number, **fields))
-    demands = [
-        record(demand, number, **child_texts(demand), weight=(demand.findtext("demandValue") or "").strip())
+    return _finish(
+        builder, records, xml_demands(source, root), root.find("demands/demand/admissiblePaths/*") is not None, None
+    )
+
+
+def xml_demands(source: Source, root: Element) -> list[Record]:
+    return [
+        Record.of(
+            f"{source.name}, demand {number}",
+            {"id": demand.get("id"), **child_texts(demand), "weight": (demand.findtext("demandValue") or "").strip()},
+        )
         for number, demand in enumerate(root.iterfind("demands/demand"), 1)
     ]
-    return _finish(builder, records, demands, root.find("demands/demand/admissiblePaths/*") is not None, None)
 
 
 def _finish(

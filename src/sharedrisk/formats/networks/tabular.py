@@ -1,6 +1,6 @@
 """A network as tables, in a folder or a workbook: `nodes`, `links` and, optionally, `srlgs` and `traffic`."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
@@ -8,12 +8,15 @@ from pathlib import PurePath
 
 from sharedrisk.formats.fields import (
     AVAILABILITY,
+    CUTS,
     GEOMETRY,
     GROUP_ID,
     INTERFACES,
     LINK_FIELDS,
     LINK_ID,
     LON,
+    MEAN_REPAIR,
+    MTBF,
     NAME,
     NODE_FIELDS,
     NODE_ID,
@@ -21,7 +24,6 @@ from sharedrisk.formats.fields import (
     PLANE_FIELDS,
     PROBABILITY,
     RATE,
-    REPAIR_HOURS,
     SOURCE,
     TARGET,
     UNAVAILABILITY,
@@ -33,9 +35,10 @@ from sharedrisk.formats.frames import DataFrameLike
 from sharedrisk.formats.gis.shapes import Drawing
 from sharedrisk.formats.lengths import ANY_UNITS, OTHER_LENGTHS, UNITS
 from sharedrisk.formats.networks.builder import NetworkBuilder
+from sharedrisk.formats.networks.directions import lists_both_ways
 from sharedrisk.formats.networks.link_facts import FACT_NAMES, FACT_UNITS
 from sharedrisk.formats.networks.statuses import STATUS
-from sharedrisk.formats.records import Names, Record, field_name, tidy
+from sharedrisk.formats.records import Names, Record, each_of, field_name, tidy
 from sharedrisk.formats.tables import (
     GROUP_TABLES,
     LINK_TABLES,
@@ -52,6 +55,7 @@ from sharedrisk.formats.workbooks import Workbook
 from sharedrisk.model.errors import InputError, counted, listed
 from sharedrisk.model.former import former_of, remembering
 from sharedrisk.model.network import Network
+from sharedrisk.model.survey import SITE_FIELD
 
 TITLES = {"nodes": NODE_TABLES, "links": LINK_TABLES, "srlgs": GROUP_TABLES, "traffic": ("traffic",)}
 """What the file or the sheet of each table may be called."""
@@ -83,12 +87,12 @@ _NEEDED: dict[str, tuple[Names, ...]] = {
     "srlgs": (GROUP_ID,),
     "traffic": (SOURCE, TARGET),
 }
-_KNOWN: dict[str, tuple[Collection[str], ...]] = {
-    "nodes": (*NODE_FIELDS, *PLANE_FIELDS, GEOMETRY, ("hostname", "router")),
+_KNOWN: dict[str, tuple[Names, ...]] = {
+    "nodes": (*NODE_FIELDS, *PLANE_FIELDS, GEOMETRY, ("hostname", "router", SITE_FIELD)),
     "links": (
         *LINK_FIELDS,
         *INTERFACES.values(),
-        FACT_NAMES,
+        tuple(FACT_NAMES),
         FACT_UNITS,
         OTHER_LENGTHS,
         UNITS,
@@ -96,7 +100,7 @@ _KNOWN: dict[str, tuple[Collection[str], ...]] = {
         STATUS,
         ("source_router", "target_router"),
     ),
-    "srlgs": (GROUP_ID, AVAILABILITY, UNAVAILABILITY, REPAIR_HOURS, RATE, PROBABILITY),
+    "srlgs": (GROUP_ID, AVAILABILITY, UNAVAILABILITY, MEAN_REPAIR, RATE, PROBABILITY),
     "traffic": (SOURCE, TARGET, WEIGHT),
 }
 _FOR_OTHER_OPTIONS = ("demands", "risks", "groups", "readme", "read_me", "notes", "about")
@@ -162,28 +166,37 @@ def _with_ends_named(links: SourceTable, nodes: SourceTable | None) -> SourceTab
 
 def sheets_by_kind(source: Source, book: Workbook) -> tuple[dict[str, SourceTable], list[str]]:
     """The tables, and a warning about the other sheets. Nodes and links are also known by their columns alone."""
-    tables, left = dict[str, SourceTable](), dict(book.sheets)
-    for kind, titles in TITLES.items():
-        for name in [name for name in left if field_name(name) in titles][:1]:
-            table = _sheet(source, book, name, kind, tables.get("nodes"))
-            if table is None:
-                cause = f"no header row has the columns {listed(names[0] for names in _NEEDED[kind])}"
-                raise InputError(cause, "Add or rename them.", f"{source.name}, sheet {listed([name])}")
-            tables[kind] = table
-            del left[name]
-    unused = [name for name in left if field_name(name) not in _FOR_OTHER_OPTIONS]
-    for kind in ("links", "nodes"):
-        found = {name: sheet_table(source, book, name, having(*_NEEDED[kind])) for name in unused if kind not in tables}
-        if kind == "links" and not any(found.values()):
-            found = {name: _sheet(source, book, name, kind, tables.get("nodes")) for name in found}
-        fitting = {name: table for name, table in found.items() if table}
-        if len(fitting) > 1:
-            cause = f"several sheets could hold the {kind}: {listed(fitting)}"
-            raise InputError(cause, f'Call the right one "{kind}".', source.name)
-        for name, table in fitting.items():
-            tables[kind] = table
-            unused.remove(name)
+    tables, unused = dict[str, SourceTable](), list[str]()
+    for left in book.by_visibility():
+        for kind, titles in TITLES.items():
+            for name in [name for name in left if field_name(name) in titles and kind not in tables][:1]:
+                table = _sheet(source, book, name, kind, tables.get("nodes"))
+                if table is None:
+                    cause = f"no header row has the columns {listed(names[0] for names in _NEEDED[kind])}"
+                    raise InputError(cause, "Add or rename them.", f"{source.name}, sheet {listed([name])}")
+                tables[kind] = table
+                left.remove(name)
+        left = [name for name in left if field_name(name) not in _FOR_OTHER_OPTIONS]
+        for kind in ("links", "nodes"):
+            if kind not in tables and (found := _by_columns(source, book, left, kind, tables.get("nodes"))):
+                tables[kind] = found[1]
+                left.remove(found[0])
+        unused += left
     return tables, [f"{source.name}: these sheets are not used: {listed(unused)}."] if unused else []
+
+
+def _by_columns(
+    source: Source, book: Workbook, names: Sequence[str], kind: str, nodes: SourceTable | None
+) -> tuple[str, SourceTable] | None:
+    """A hidden sheet needs its title."""
+    found = {name: sheet_table(source, book, name, having(*_NEEDED[kind])) for name in names if name not in book.hidden}
+    if kind == "links" and not any(found.values()):
+        found = {name: _sheet(source, book, name, kind, nodes) for name in found}
+    fitting = {name: table for name, table in found.items() if table}
+    if len(fitting) > 1:
+        cause = f"several sheets could hold the {kind}: {listed(fitting)}"
+        raise InputError(cause, f'Call the right one "{kind}".', source.name)
+    return next(iter(fitting.items()), None)
 
 
 def _sheet(source: Source, book: Workbook, name: str, kind: str, nodes: SourceTable | None) -> SourceTable | None:
@@ -215,26 +228,27 @@ def _tidied(table: SourceTable) -> SourceTable:
 
 def _built(name: str, tables: Mapping[str, SourceTable], warnings: Sequence[str]) -> Network:
     nodes, links = tables.get("nodes"), tables["links"]
-    notes = [*warnings, *chain.from_iterable(table.warnings for table in tables.values())]
+    notes = list(warnings)
     for kind, table in tables.items():
-        notes += table.unused(chain.from_iterable(_KNOWN[kind]), "do not enter the figures unless an option names them")
+        notes += table.notes(_KNOWN[kind], "do not enter the figures unless an option names them")
+    if not having(AVAILABILITY | UNAVAILABILITY | CUTS | MTBF)(links.columns):
+        links.require_clear((*_KNOWN["links"], CUTS), CUTS)
     builder = NetworkBuilder(name, notes, node_list=f"in {PurePath(nodes.name).name}" if nodes else "among the nodes")
     builder.expect(len(nodes.rows) if nodes else 0, len(links.rows))
-    for record in nodes.records() if nodes else _nodes_named_by(links):
-        builder.add_node(record)
+    each_of(nodes.records() if nodes else _nodes_named_by(links), builder.add_node)
     if nodes is None:
         builder.expect(len(builder.nodes), 0)
         builder.warnings.append(f"{name} has no table of nodes: the links name {counted(len(builder.nodes), 'node')}.")
-    builder.add_links(links.records())
+    records = list(links.records())
+    builder.add_links(records, directed=lists_both_ways(records))
     for kind, add in (("srlgs", builder.add_group), ("traffic", builder.add_traffic)):
-        for record in tables[kind].records() if kind in tables else ():
-            add(record)
+        each_of(tables[kind].records() if kind in tables else (), add)
     return builder.finish()
 
 
 def _nodes_named_by(links: SourceTable) -> list[Record]:
     ends: dict[str, Record] = {}
     for record in links.records():
-        for end in (record.required(SOURCE), record.required(TARGET)):
+        for end in filter(None, (record.text(SOURCE), record.text(TARGET))):
             ends.setdefault(end.casefold(), Record(record.where, {"id": end}))
     return list(ends.values())

@@ -1,6 +1,5 @@
 """A network for a GIS: nodes are points, and links are lines that name their ends."""
 
-import tempfile
 import warnings
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ import shapely
 
 from sharedrisk.formats import features
 from sharedrisk.formats.archives import zipped
+from sharedrisk.formats.features import drafting
 from sharedrisk.formats.networks.multipart import cut_at_date_line
 from sharedrisk.formats.records import field_name
 from sharedrisk.formats.rows import columns_of, distinct, flat, rows_as_csv
@@ -51,7 +51,7 @@ def as_shapefiles(network: Network) -> bytes:
     if network.planar:
         raise InputError("a Shapefile cannot say that its coordinates are plain x, y", "Write GeoJSON or a GeoPackage.")
     layers = _layers(network)
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+    with drafting() as folder:
         warnings.simplefilter("ignore")  # GDAL warns of what it cuts short, which reading back finds too.
         for name, kind in (("nodes", "Point"), ("links", "LineString")):
             _write_shapefile(Path(folder, f"{name}.shp"), layers[name], kind)

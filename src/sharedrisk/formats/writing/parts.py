@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from sharedrisk.formats.fields import LINK_FIELDS, NODE_FIELDS, PLANE_FIELDS
+from sharedrisk.formats.headings import means
 from sharedrisk.formats.lengths import OTHER_LENGTHS
 from sharedrisk.formats.networks.link_facts import FACT_FIELDS, facts_in
 from sharedrisk.formats.networks.long_edges import ARC_POINTS, with_arc_points
@@ -99,7 +100,8 @@ def _with_attributes(
     rows: PartRows, attributes: Sequence[Attributes], fields: Iterable[Names], reserved: Collection[str]
 ) -> PartRows:
     """An attribute that would be read back as a field, or as another attribute, gets a number after its name."""
-    field_of = {spelling: names[0] for names in fields for spelling in names}
+    fields, spelled = list(fields), {field_name(name) for others in attributes for name in others}
+    field_of = {column: names[0] for names in fields for column in (*names, *spelled) if means(column, names)}
     rows = list(map(given, rows))
     clashing = {
         name
