@@ -9,13 +9,11 @@ from benchmarks.common import require, table
 from benchmarks.forecasts import italy
 from sharedrisk import Change, Demands, Investment, Study
 from sharedrisk.analyses.invest.offers import struck_menu
-from sharedrisk.analyses.invest.question import Offers
 from sharedrisk.model.risks import MINUTES_PER_YEAR
-from sharedrisk.planning.clock import Clock
-from sharedrisk.planning.investing.appraisal import pair_task, safest_pairs
+from sharedrisk.planning.investing.appraisal import pair_task
 from sharedrisk.planning.investing.local_search import LocalSearch
 from sharedrisk.planning.investing.new_links import Tariff, straight_links
-from sharedrisk.routing.search import FIRST_EFFORT, Wanted, floors_of
+from sharedrisk.routing.search import FIRST_EFFORT, Wanted, floors_of, search
 from sharedrisk.runtime.work import Work
 from sharedrisk.study.methods import new_run
 
@@ -29,14 +27,14 @@ def measured(study: Study, objective: str, changes: list[Change]) -> float:
     pairs = (study.demands or Demands.all_pairs(study.network)).pairs
     if objective == "floor":
         return MINUTES_PER_YEAR * float(np.mean(floors_of(task, pairs)))
-    return MINUTES_PER_YEAR * float(safest_pairs(task, Wanted.of(pairs), FIRST_EFFORT).unavailability.mean())
+    return MINUTES_PER_YEAR * float(search(task, None, Wanted.of(pairs), FIRST_EFFORT).unavailability.mean())
 
 
-def greedy(study: Study, menu: list[Change], plan: Investment) -> list[Change]:
+def greedy(study: Study, plan: Investment) -> list[Change]:
     """Each time the link that saves most for its cost. For downtime, demands are rerouted between a few batches."""
     run, budget = new_run(study, {}), plan.budget or 0
-    appraiser = struck_menu(study, run, plan._brief, Offers(menu), 60).appraiser
-    chosen = LocalSearch(appraiser, budget, 0, Clock(2, 600)).greedy(appraiser.today, 10).plan
+    appraiser = struck_menu(study, run, plan._problem, 10).appraiser
+    chosen = LocalSearch(appraiser, budget, 0, Work(2, 600)).greedy(appraiser.today, 10).plan
     return [change for change, is_chosen in zip(appraiser.menu.changes, chosen, strict=True) if is_chosen]
 
 
@@ -45,7 +43,7 @@ def compared(study: Study, menu: list[Change], objective: str, budget: float) ->
     require(
         plan.cost <= budget and abs(measure(list(plan.changes)) / plan.after - 1) < 1e-3, "a plan's figures are wrong"
     )
-    rival = measure(greedy(study, menu, plan))
+    rival = measure(greedy(study, plan))
     require(plan.lower_bound <= rival, "a bound is above a plan")
     figures = (f"{value:.5g}" for value in (plan.before, rival, plan.after, plan.lower_bound))
     return [objective, f"{budget:,}", *figures, f"{plan.gap:.1%}", f"{plan.search_seconds:.0f}"]

@@ -12,7 +12,7 @@ from types import UnionType
 from typing import Any, Literal, Union, get_args, get_origin
 
 import sharedrisk
-from sharedrisk.api.functions import STUDY_OPTIONS
+from sharedrisk.study.methods import STUDY_OPTIONS
 from sharedrisk.study.registry import COMMANDS
 from sharedrisk.study.settings import RUNNING
 
@@ -67,10 +67,12 @@ class _Writer:
         for each in parameters.values():
             if each.kind is each.KEYWORD_ONLY and group and each.name in _GROUPS[group]:
                 continue
-            words += ["*"] * (each.kind is each.KEYWORD_ONLY and "*" not in words)
+            if each.kind is each.KEYWORD_ONLY and "*" not in words:
+                words.append("*")
             default = "" if each.default is each.empty else " = ..."
             words.append("self" if each.name == "self" else f"{each.name}: {self.annotation(each)}{default}")
-        words += [f"**settings: Unpack[{group}]"] * bool(group)
+        if group:
+            words.append(f"**settings: Unpack[{group}]")
         return f"{indent}def {name}({', '.join(words)}) -> {self.name(signature.return_annotation)}: ...\n"
 
     def overloads(self, name: str) -> str:

@@ -9,7 +9,7 @@ import pytest
 import typer
 
 import sharedrisk
-from scripts.write_reference import PAGE, reference
+from scripts.write_reference import HEADINGS, PAGE, headings, reference
 from sharedrisk.cli.main import app
 from tests.support import ROOT, write
 
@@ -120,3 +120,4 @@ def test_every_option_that_a_sentence_names_exists(page):
 
 def test_the_reference_is_current():
     assert PAGE.read_text("utf-8") == reference(), "Run: python -m scripts.write_reference"
+    assert HEADINGS.read_text("utf-8") == headings()

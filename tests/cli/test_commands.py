@@ -34,7 +34,7 @@ def test_availability_by_nodes_or_links_in_either_direction(cli, ring, duct):
     assert by_nodes["paths"][1]["links"] == ["L4", "L3"]
     assert by_nodes["downtime_minutes_per_year"] == close(by_nodes["unavailability"] * 525600)
     assert by_nodes["unavailability"] > 50 * by_nodes["independent_estimate"]
-    assert "link by link" in cli.text("availability", ring, "--path", "rm,pi")
+    assert "link by link" in cli.text("availability", ring, "--path", "rm,pi", "--full")
 
 
 def test_a_target_may_be_a_percentage(cli, ring):
@@ -76,9 +76,9 @@ def test_hazard_writes_what_risk_reads(cli, ring, tmp_path):
 
 def test_the_built_in_example(cli, tmp_path):
     result = cli.json("assess")
-    assert (result["basis"], len(result["connections"]), len(result["findings"])) == ("time", 1128, 9)
+    assert (result["basis"], len(result["connections"]), len(result["findings"])) == ("time", 1128, 3)
     plan = result["investment"]
-    assert plan["lower_bound"] < plan["after"] < plan["before"] / 2
+    assert 0.85 * plan["after"] < plan["lower_bound"] < plan["after"] < plan["before"] / 2
     assert [each["id"] for each in result["connections"] if each.get("remedy", {}).get("changes")] != []
     for connection in result["connections"]:
         safest = connection["safest"]
@@ -92,7 +92,7 @@ def test_the_built_in_example(cli, tmp_path):
 
 
 def test_assess_without_a_hazard_says_so(cli, ring):
-    assert "No hazard was given" in cli.text("assess", ring)
+    assert "shared trenches are left out" in " ".join(cli.text("assess", ring).split())
 
 
 def test_assess_takes_todays_paths_from_the_demands(cli, ring, tmp_path):

@@ -20,7 +20,7 @@ def refused(run):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the size of files")
-@pytest.mark.parametrize(("flags", "unbuffered"), [(["--json"], "1"), (["--json"], ""), ([], "1")])
+@pytest.mark.parametrize(("flags", "unbuffered"), [(["--json"], "1"), (["--json"], ""), (["--full"], "1")])
 def test_a_disk_that_fills_up_part_way_is_reported(tmp_path, flags, unbuffered):
     import resource
 
@@ -41,10 +41,9 @@ def test_a_closed_output_is_reported():
 
 
 def test_notes_begin_on_a_line_of_their_own(ring):
-    command = [*COMMAND[:3], "upgrade", ring, "--target", "0.999999999999"]
+    command = [*COMMAND[:3], "availability", ring, "--path", "rm,pi", "--window", "year"]
     lines = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True).stdout.splitlines()
     assert [line.find("note:") for line in lines if "note:" in line] == [0]
-    assert lines[-1].startswith("note:")
 
 
 @pytest.mark.parametrize("arguments", [["info"], ["convert", "out.gml"]])

@@ -105,5 +105,5 @@ def test_more_samples_than_memory_holds_are_refused():
 
 def test_the_terminal_gets_only_the_longest_close_pairs():
     result = sharedrisk.srlg(NETWORK, close=40)
-    assert f"... and {len(result.pairs) - 100:,} more" in as_text(result)
+    assert len(as_text(result).splitlines()) <= 45 < len(result.pairs) < len(as_text(result, full=True).splitlines())
     assert result.view().tables[1].rows[0]["km"] == max(pair.km for pair in result.pairs)

@@ -43,9 +43,10 @@ def test_causes_errors_and_assumptions_reach_every_output_and_survive_saving(tmp
         sharedrisk.route(network, "a", "b", risk=saved),
         sharedrisk.vulnerability(network, risk=saved),
     ):
-        text = " ".join(as_text(result).split())
+        text = " ".join(as_text(result, full=True).split())
         assert "factor of three" in text
         assert "shared trenches" in text
+        assert "threefold" in as_text(result)
 
 
 def test_a_study_file_gives_each_built_in_hazard_the_settings_that_it_reads(tmp_path):

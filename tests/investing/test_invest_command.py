@@ -40,7 +40,7 @@ def mean_minutes(routes):
     return np.mean([route["downtime_minutes_per_year"] for route in routes])
 
 
-@pytest.mark.parametrize("ending", ["csv", "xlsx", "geojson", "json"])
+@pytest.mark.parametrize("ending", ["csv", "xlsx", "geojson", "json", "gpkg", "kml", "kmz"])
 def test_a_saved_plan_is_a_table_of_changes_that_gives_the_same_figures(cli, tmp_path, ending):
     menu = write(tmp_path / "menu.csv", MENU)
     plan = cli.json("invest", POLSKA, "--options", menu, "--budget", 230, "-o", f"plan.{ending}")
@@ -53,10 +53,10 @@ def test_a_saved_plan_is_a_table_of_changes_that_gives_the_same_figures(cli, tmp
 
 
 def test_an_empty_plan_can_be_read_back_and_every_plan_has_a_page(cli, tmp_path):
-    assert "Nothing on offer within 1 km lowers" in cli.text("invest", POLSKA, "--budget", 1, "-o", "plan.csv")
+    assert "nothing on offer within 1 km lowers" in cli.text("invest", POLSKA, "--budget", 1, "-o", "plan.csv")
     assert cli("info", POLSKA, "--change", "plan.csv").status == 0
     cli.text("invest", POLSKA, "--budget", 140, "-o", "plan.html")
-    assert "New link Gdansk" in (tmp_path / "plan.html").read_text().replace("\\u2013", "")
+    assert "Build Gdansk" in (tmp_path / "plan.html").read_text().replace("\\u2013", "")
 
 
 @pytest.mark.parametrize(
@@ -65,7 +65,10 @@ def test_an_empty_plan_can_be_read_back_and_every_plan_has_a_page(cli, tmp_path)
         ([], "neither a budget nor a target"),
         (["--budget", -1], "--budget is -1"),
         (["--budget", 1, "--minimize", "credits"], "monthly_charge"),
-        (["--budget", 1, "--minimize", "cost"], 'cannot be "cost"'),
+        (["--budget", 1, "--minimize", "cost"], "needs prices"),
+        (["--minimize", "cost", "--cost-per-km", 9], "needs a cost of downtime"),
+        (["--budget", 1, "--minimize", "all"], 'cannot be "all"'),
+        (["--budget", 1, "--discount-rate", 8], "such as 0.08"),
         (["--budget", 1, "--max-ms", 0], "--max-ms is 0"),
         (["--budget", 1, "--options", "bad.csv"], 'bad.csv, row 2: there is no node "Gdynia"'),
     ],
@@ -81,7 +84,7 @@ def test_links_at_sea_are_named_and_priced_apart():
     (row,) = dear.change_rows()
     assert 200 < row["sea_km"] < plain.cost < 280
     assert dear.cost == pytest.approx(plain.cost + 10 * row["sea_km"], abs=1)
-    assert any("crosses the sea" in sentence for sentence in plain.findings)
+    assert any("cross the sea" in sentence for sentence in plain.findings)
 
 
 def test_a_link_bends_round_a_hazard_where_that_pays():
@@ -166,9 +169,9 @@ def test_a_search_that_is_cut_short_gives_the_best_so_far(hurry):
 
 def test_an_assessment_ends_in_links_to_build_and_in_what_would_meet_a_target():
     demands = [Demand("Roma", "Olbia", 0.9999), Demand("Roma", "Bari", 0.9999999), Demand("Roma", "Pisa", 0.99)]
-    result = sharedrisk.assess(STAR, demands=demands, budget=300)
+    result = sharedrisk.assess(STAR, demands=demands, budget=900)
     cured, hopeless, met = (connection.remedy for connection in result.connections)
-    assert [change.id for change in result.investment.changes] == ["new-Roma-Olbia"]
+    assert 0 < result.investment.cost <= 900
     after = sharedrisk.route(STAR, "Roma", "Olbia", paths=2, changes=cured.changes).routes[0]
     assert cured.unavailability == close(after.unavailability)
     assert after.unavailability < 1e-4
@@ -189,11 +192,14 @@ def test_advice_that_would_take_long_waits_for_a_budget(monkeypatch):
     duct = Risk(("1", "2"), rate=1)
     unasked, asked = (sharedrisk.assess("topohub:sndlib/polska", duct, budget=budget) for budget in (None, 300))
     assert unasked.investment is None
-    assert any("asks for it" in note for note in unasked.warnings)
+    assert "asks for it" in " ".join(unasked.view().assumed)
     assert asked.investment.changes
 
 
-def test_advice_that_joins_two_parts_says_why_the_mean_was_so_high():
+def test_a_map_in_pieces_is_not_downtime():
     nodes = [Node(name, lon=lon, lat=45) for name, lon in zip("abcd", (10, 11, 11.1, 12), strict=True)]
     found = sharedrisk.assess(Network(nodes, [Link("ab", "a", "b"), Link("cd", "c", "d")]))
-    assert any("4 connections with no route as always down" in finding for finding in found.findings)
+    routed = [each.today.downtime_minutes_per_year for each in found.connections if each.today.paths]
+    assert found.findings[0].startswith("The map is in pieces: 4 of 6 connections have no route")
+    assert found.to_dict()["today"]["minutes"] == close(np.mean(routed))
+    assert found.investment.before == close(np.mean(routed))

@@ -102,10 +102,10 @@ def test_demands_out_of_reach_are_named_and_the_rest_planned():
 def test_text_and_files(cli, priced):
     plan = cli.json("upgrade", priced, *TARGET)
     text = cli.text("upgrade", priced, *TARGET, "-o", "plan.csv")
-    assert all(words in text for words in ("proven", "Pisa > Milano", *plan["links"]))
+    assert ("proven" in text, text.count("Lay a second cable")) == (True, len(plan["links"]))
     with open("plan.csv", encoding="utf-8-sig") as file:  # noqa: PTH123
         assert sorted(row["id"] for row in csv.DictReader(file)) == plan["links"]
-    assert "this plan" in cli.text("upgrade", priced, *TARGET, "--budget", 250, "-o", "plan.geojson")
+    assert "Upgrading" in cli.text("upgrade", priced, *TARGET, "--budget", 250, "-o", "plan.geojson")
     with open("plan.geojson", encoding="utf-8") as file:  # noqa: PTH123
         assert {feature["geometry"]["type"] for feature in json.load(file)["features"]} == {"LineString"}
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from sharedrisk.planning.clock import Clock
 from sharedrisk.planning.cut_separation import CutSeparator
 from sharedrisk.planning.pool import PairPool
+from sharedrisk.runtime.work import Work
 from tests.cases import seeds
 from tests.planning.questions import Question, fewer
 
@@ -15,7 +15,7 @@ def cuts_of(question, kind, rng):
     """Cuts against random fractional plans, each with the plans that meet its demand."""
     outcome = question.solve(method="min-cost")[0]._outcome
     rows = np.flatnonzero(question.met[-1] & ~question.met[0])
-    pool = PairPool(outcome.problem.take(rows), Clock(1, np.inf))
+    pool = PairPool(outcome.problem.take(rows), Work(1, np.inf))
     pool.learn(pool.everyone, outcome.at_best.take(rows))
     pool.anchors, cutter = pool.fronts, CutSeparator(pool)
     plans = np.array([[link.id in plan for link in question.network.links] for plan in question.plans])

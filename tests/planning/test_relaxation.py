@@ -1,4 +1,4 @@
-"""Our simplex against HiGHS, as cuts arrive and links are fixed."""
+"""The bound against that of the whole program solved afresh, as cuts arrive and links are fixed."""
 
 import numpy as np
 import pytest

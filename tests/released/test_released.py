@@ -19,6 +19,11 @@ BY_WORDS = {" ".join(question.words()): question for question in QUESTIONS}
 
 FREE_TO_CHANGE = {"search_seconds", "sharedrisk", "warnings", "assumptions", "findings"}
 """Keys that must stay, with whatever value."""
+CORRECTED = {
+    "assess": (".investment", ".remedy.unavailability"),  # Its links ran straight, at sea as on land.
+    "route": (".sellable_availability", ".quote.availability"),  # It offered more than the mean supports.
+}
+"""By command: the results of a release that were wrong. Their keys must stay."""
 NOT_GIVEN = {
     "cuts": "auto",
     "km_per_cut": 450,
@@ -61,6 +66,15 @@ def changes(old, new, place=""):
         return
     elif new != (pytest.approx(old, rel=1e-7, abs=1e-18) if isinstance(old, float) else old):
         yield f"{place} was {old!r:.200} and is {new!r:.200}"
+
+
+def breaks(words, old, new):
+    corrected = CORRECTED.get(words.split()[0], ())
+    return [
+        change
+        for change in changes(old, new)
+        if change.endswith(" is gone") or not any(key in change.split()[0] for key in corrected)
+    ]
 
 
 def test_a_change_is_seen():
@@ -122,7 +136,7 @@ def test_flags_stay(command, old):
 
 @pytest.mark.parametrize(("words", "old"), recorded("answers.json"))
 def test_the_command_prints_the_same_answer(words, old):
-    assert not list(changes(old["json"], BY_WORDS[words].printed()))
+    assert not breaks(words, old["json"], BY_WORDS[words].printed())
 
 
 @pytest.mark.parametrize(("words", "old"), recorded("answers.json"))
@@ -132,7 +146,7 @@ def test_the_function_gives_the_same_answer_and_tables(words, old):
     new = json.loads(json.dumps(result.to_dict()))
     if "distance" in new["inputs"].get("arguments", ()):
         new["inputs"]["arguments"]["distance"] = str(new["inputs"]["arguments"]["distance"])  # As a flag gives it.
-    assert not list(changes(old["json"], new))
+    assert not breaks(words, old["json"], new)
     tables = surface.columns(result)
     assert list(tables)[:1] == list(old["tables"])[:1]
     assert not [

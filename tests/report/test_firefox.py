@@ -92,7 +92,7 @@ def test_lookup_the_address_and_back(tab, saved, book):
     tab.open(saved(book))
     tab.click("#search")
     tab.type("lodz-krakow")
-    tab.click("#panel [aria-label=Connections] a")
+    tab.click("#panel [aria-label=Circuits] a")
     assert tab.text("#panel h2") == "Łódź to Kraków"
     address = tab.evaluate("location.href")["value"]
     tab.evaluate("new Promise(done => { onhashchange = () => done(); history.back(); })")
@@ -104,14 +104,16 @@ def test_lookup_the_address_and_back(tab, saved, book):
 def test_what_if_downloads_the_command_s_answer(tab, saved, book):
     down = [link.id for link in book.network.links[::2]]
     tab.open(saved(book) + "#tab=whatif" + "".join(f"&cut={id}" for id in down))
-    rows = tab.download("Connections hit", "connections-hit.csv")
+    rows = tab.download("Circuits hit", "circuits-hit.csv")
     states = {row["id"].lstrip("'"): row["state"] for row in rows if row["state"] != "protected"}
     assert states == states_by_command(down) != {}
 
 
-def test_paper_gets_whole_lists(tab, saved, book):
+def test_paper_gets_a_brief_or_whole_lists(tab, saved, book):
     tab.open(saved(book))
-    text = pdf_text(base64.b64decode(tab.do("browsingContext.print")["data"]))
-    assert len(book.circuit_risks) > 12
-    assert all(risk.name[:40] in text for risk in book.circuit_risks)
-    assert "Link down" in text
+    brief = pdf_text(base64.b64decode(tab.do("browsingContext.print")["data"]))
+    tab.click("#whole input")
+    whole = pdf_text(base64.b64decode(tab.do("browsingContext.print")["data"]))
+    names = [risk.name[:40] for risk in book.ranked_risks]
+    assert (names[0] in brief, names[-1] in brief, "Link down" in brief) == (True, False, True)
+    assert all(name in whole for name in names)

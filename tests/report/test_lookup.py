@@ -29,9 +29,9 @@ def test_search_forgives_dashes_commas_and_accents(show, book):
     page = show(book)
     for query in ("Lodz–Krakow", "łódź, KRAKÓW", "krakow-lodz"):
         page.fill("#search", query)
-        assert names_in(page, "Connections") == ["Łódź to Kraków"]
+        assert names_in(page, "Circuits") == ["Łódź to Kraków"]
     page.fill("#search", "c4")
-    assert names_in(page, "Connections") == ["Warsaw to Poznan"]
+    assert names_in(page, "Circuits") == ["Warsaw to Poznan"]
     page.fill("#search", "Atlantis")
     expect(page.locator("#panel")).to_contain_text("Nothing matches")
 
@@ -42,25 +42,25 @@ def test_the_last_of_many_storms_is_found_and_says_what_it_takes_down(show, book
     page.locator("#panel tbody a").click()
     assert [row["event"] for row in downloaded(page, "Events that cut just these links")] == STORMS
     expect(page.locator("#panel .facts")).to_contain_text("once in 62.5 years")
-    states = {row["id"]: row["state"] for row in downloaded(page, "If all are cut: connections hit")}
+    states = {row["id"]: row["state"] for row in downloaded(page, "If all are cut: circuits hit")}
     assert states == {"007": "down", "C-4": "down", "'=1+1": "unprotected", "C-3": "protected"}
 
 
 def test_a_click_on_the_map_lists_what_belongs_to_a_site_or_a_link(show, book):
     page = show(book, "#tab=lookup")
     page.mouse.click(*pixel_of(page, "Warsaw"))
-    assert names_in(page, "Connections that end here") == ["Warsaw to Poznan", "Gdansk to Warsaw"]
-    assert set(names_in(page, "Connections that pass through")) == {"Łódź to Kraków", "Poznan to Wroclaw"}
+    assert names_in(page, "Circuits that end here") == ["Warsaw to Poznan", "Gdansk to Warsaw"]
+    assert set(names_in(page, "Circuits that pass through")) == {"Łódź to Kraków", "Poznan to Wroclaw"}
     expect(page.locator("#panel .facts")).to_contain_text("52.2000° N, 21.0000° E")
     (x1, y1), (x2, y2) = pixel_of(page, "Warsaw"), pixel_of(page, "Bydgoszcz")
     page.mouse.click((x1 + x2) / 2, (y1 + y2) / 2)
-    assert set(names_in(page, "Connections that use it")) == {"Warsaw to Poznan", "Poznan to Wroclaw"}
+    assert set(names_in(page, "Circuits that use it")) == {"Warsaw to Poznan", "Poznan to Wroclaw"}
     assert len(names_in(page, "Risks that cut it")) == 2
 
 
 def test_the_address_holds_the_choice_and_back_works(show, book):
     page = show(book)
-    page.locator("#findings").get_by_role("link", name="Warsaw to Poznan").first.click()
+    page.locator("#findings").get_by_role("link", name="C-4").first.click()
     heading = page.locator("#panel h2")
     expect(heading).to_be_focused()
     page.locator("#panel .path").get_by_role("link", name="Bydgoszcz").first.click()
@@ -99,7 +99,7 @@ def test_names_stay_text(show, ring):
     risk = Risk(nodes=("rm",), rate=1, name=HOSTILE)
     page = show(sharedrisk.assess(replace(network, nodes=nodes, name=HOSTILE), risk))
     expect(page.locator("h1")).to_have_text(HOSTILE)
-    page.locator("#panel").get_by_role("link", name=f"<script> to {HOSTILE}").click()
+    page.locator("#table-connections").get_by_role("link", name=f"<script> to {HOSTILE}").click()
     expect(page.locator("#panel table[aria-label^=Risks]")).to_contain_text(HOSTILE)
     page.mouse.move(*pixel_of(page, "/script><script>"))
     expect(page.locator(".leaflet-tooltip")).to_have_text(HOSTILE)

@@ -19,7 +19,7 @@ def visit(page, **address):
 
 
 def states_on(page):
-    rows = downloaded(page, "Connections hit") + downloaded(page, "Not hit, but without a backup anyway")
+    rows = downloaded(page, "Circuits hit") + downloaded(page, "Not hit, but without a backup anyway")
     return {row["id"].lstrip("'"): row["state"] for row in rows if row["state"] != "protected"}
 
 

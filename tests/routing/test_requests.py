@@ -95,7 +95,7 @@ def test_an_audit(cli, ring, tmp_path):
     milan, pisa = cli.json(*ask)["connections"]
     assert (milan["meets_target"], [risk["name"] for risk in milan["shared_risks"]]) == (False, ["Po bridge"])
     assert (pisa["meets_target"], pisa["shared_risks"]) == (True, [])
-    assert "1 below target" in cli.text(*ask)
+    assert "1 of 2 circuits misses its target" in cli.text(*ask)
     assert "no path to audit" in cli.refusal(*ask[:3], write(tmp_path / "bare.csv", "source,target\nrm,pi\n"))
 
 

@@ -75,4 +75,4 @@ def test_a_demand_takes_another_route_when_its_best_is_full(cli, tmp_path):
     found = [([(len(p["links"]), p["wavelength"]) for p in r["paths"]], r["optimal"]) for r in result["routes"]]
     assert found == [([(1, "1")], True), ([(1, "2")], True), ([(2, "2")], False), ([], False)]
     assert any("2 demands; another route was found for 1" in note for note in result["warnings"])
-    assert "s > t (wavelength 2)" in cli.text("route", network, "--demands", tmp_path / "d.csv")
+    assert "s > t (wavelength 2)" in cli.text("route", network, "--demands", tmp_path / "d.csv", "--full")

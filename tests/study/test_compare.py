@@ -25,7 +25,7 @@ def test_a_change_is_shown_on_safest_pairs(cli, ring, tmp_path):
     rows = cli.json("compare", ring, "--change", plan)["connections"]
     for side, flags in (("before", []), ("after", ["--change", plan])):
         assert down(rows, side) == close(down(cli.json("assess", ring, *flags)["connections"], "safest"))
-    assert re.search(r"new +Roma – Milano +new", cli.text("compare", ring, "--change", plan, "-o", "what-if.html"))
+    assert re.search(r"Roma – Milano +new +new", cli.text("compare", ring, "--change", plan, "-o", "what-if.html"))
 
 
 def test_circuits_keep_their_paths_unless_they_are_rerouted(ring, circuits):
@@ -97,8 +97,6 @@ def test_bad_input(cli, ring, arguments, message):
 
 def test_a_comparison_names_the_hazard_of_each_side():
     plain, struck = (sharedrisk.Study("topohub:sndlib/polska", risk) for risk in (None, "builtin:earthquakes"))
-    assert sharedrisk.compare(struck, vary="km_per_cut=300,600").view().premises == [("Hazard", "builtin:earthquakes.")]
-    assert dict(sharedrisk.compare(plain, struck).view().premises) == {
-        "Hazard before": "None was given.",
-        "Hazard after": "builtin:earthquakes.",
-    }
+    assert "earthquakes" in " ".join(sharedrisk.compare(struck, vary="km_per_cut=300,600").view().assumed)
+    assumed = " ".join(sharedrisk.compare(plain, struck).view().assumed)
+    assert re.search("Disasters and shared trenches are left out.*After: Also counted: earthquakes", assumed)

@@ -104,7 +104,9 @@ def test_an_id_and_the_users_columns_reach_every_output(cli, ring, tmp_path, nam
     found = cli.json(*asked)
     row = (found.get("connections") or found["routes"])[0]
     assert (row["id"], row["columns"]) == ("C-7", {"Customer": "Acme"})
-    texts = [cli.text(*asked, "-o", file) + (tmp_path / file).read_text() for file in ("out.html", "out.geojson")]
+    texts = [
+        cli.text(*asked, "--full", "-o", file) + (tmp_path / file).read_text() for file in ("out.html", "out.geojson")
+    ]
     assert all(text.count("C-7") > 1 and text.count("Acme") > 1 for text in texts)
     cli.text(*asked, "-o", "out.xlsx")
     sheets = pandas.read_excel(tmp_path / "out.xlsx", sheet_name=None, engine="calamine")

@@ -14,7 +14,7 @@ def test_the_advice_comes_first_until_it_is_taken(ask):
     result = ask(MAP)
     advice = json.loads(json.dumps(result.to_dict()))["advice"]
     assert (advice["options"], advice["now"]["parts"], advice["then"]["parts"]) == (["junctions"], 2, 1)
-    assert result.view().findings[0].startswith("Give `junctions`")
+    assert "Give `junctions`" in result.view().findings[0]
     assert "advice" not in ask(MAP, junctions=True).to_dict()
 
 

@@ -15,8 +15,8 @@ def test_each_demand_is_judged_against_its_own_target(ring):
     result = sharedrisk.assess(ring, Risk(("L4", "L5"), rate=5), demands=demands)
     verdicts = [(each.meets_target, each.safest.meets_target) for each in result.connections]
     assert verdicts == [(False, True), (True, True), (False, False), (None, None)]
-    assert result.findings[0].startswith("2 of 3 connections with a target miss it today, most of all Roma to Bologna")
-    assert result.findings[0].endswith("Rerouting alone meets the target for 1 of them.")
+    assert result.findings[0].startswith("2 of 3 connections with a target miss their target on average")
+    assert (result.steps[0].cost, result.steps[0].demands_met) == (0, 2)
     assert [row.get("required_availability") for row in result.tables()["connections"]] == [
         0.999,
         0.99,
@@ -31,7 +31,7 @@ def test_a_target_adds_a_plan_that_reaches_it(cli):
     assert {each["meets_target"] for each in found["connections"]} == {True, False}
     assert found["plan"]["links"]
     assert all(route["unavailability"] <= 1.0000001e-5 for route in found["plan"]["routes"])
-    assert "demands carried" in cli.text("assess", POLSKA, "--target", 0.99999)
+    assert "With second cables alone" in cli.text("assess", POLSKA, "--target", 0.99999)
     assert "--target is 2" in cli.refusal("assess", POLSKA, "--target", 2)
 
 

@@ -9,7 +9,7 @@ from sharedrisk import InputError
 from tests.support import RING_NODES, csv_network, network_of, write
 
 QUESTIONS = {
-    "": "most harmful risks",
+    "": "risks by expected loss",
     "--cut": "It is proven that no cut left out is likelier.",
     "--cut roma milano --top 3": "the likeliest cuts between Roma and Milano",
     "--radius 5 --measure capacity": "takes down 3 of 5 links",

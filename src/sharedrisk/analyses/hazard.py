@@ -20,8 +20,9 @@ from sharedrisk.results.parts import (
     likeliest_risks,
     link_rows,
     risk_sentences,
+    source_sentences,
 )
-from sharedrisk.results.units import down_verb, downtime
+from sharedrisk.results.units import down_verb, downtime, percent
 from sharedrisk.results.view import View
 from sharedrisk.study.run import Run
 from sharedrisk.study.study import Study
@@ -94,12 +95,13 @@ class Hazard(RiskResult):
             shared, worst = risks.weights[risks.sets.sizes > 1].sum() / risks.weights.sum(), risks.link_weights.argmax()
             often = downtime(float(risks.probability_of(risks.link_weights[worst])), risks.per_event)
             findings[1:1] = [
-                f"In {shared:.0%} of that, several links fail together: up to {risks.sets.sizes.max():,} at once."
+                f"In {percent(shared)} of that, several links fail together: up to {risks.sets.sizes.max():,} at once."
                 if shared
                 else "No risk cuts more than one link.",
                 f"The most exposed link, {self.network.link_label(int(worst))}, {down_verb(risks.per_event)} {often}.",
             ]
-        return View("Hazard", self.summary(), findings, [likeliest_risks(self._exposure, _MOST_LISTED, 10)])
+        table = likeliest_risks(self._exposure, _MOST_LISTED, 10)
+        return View("Hazard", self.summary(), findings, [table], details=source_sentences(risks))
 
 
 def hazard(

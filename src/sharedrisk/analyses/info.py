@@ -13,7 +13,7 @@ from sharedrisk.model.graph import arcs_of
 from sharedrisk.model.risks import RiskModel
 from sharedrisk.model.separation import bridges, spanning_forest
 from sharedrisk.results.base import Records, Result
-from sharedrisk.results.parts import LIKELIEST, likeliest_risks, link_rows, node_name, risk_sentences
+from sharedrisk.results.parts import LIKELIEST, likeliest_risks, link_rows, node_name, risk_sentences, source_sentences
 from sharedrisk.results.units import figure
 from sharedrisk.results.view import Column, Table, View
 from sharedrisk.study.run import Run
@@ -106,7 +106,7 @@ class Info(Result):
             for row in tables["links"]
         ]
         ends = [Column("id", "link"), Column("from", "from"), Column("to", "to")]
-        figures = [Column("km", "km", "figure"), Column("unavailability", "stated nines", "nines")]
+        figures = [Column("km", "km", "figure"), Column("unavailability", "stated availability", "uptime")]
         groups = [
             {"name": name, "size": len(inside), "links": [network.links[link].id for link in inside]}
             for name, inside in network.groups.items()
@@ -130,7 +130,13 @@ class Info(Result):
             *([likeliest_risks(self._exposure, LIKELIEST, 10)] if self.risks else []),
         ]
         size = f"{counted(len(network.nodes), 'node')}, {counted(len(network.links), 'link')}"
-        return View("Network", f"{network.name}: {size}", self._facts(), shown, premises=_EXPLANATION)
+        return View(
+            "Network",
+            f"{network.name}: {size}",
+            self._facts(),
+            shown,
+            details=[*(text for _, text in _EXPLANATION), *(source_sentences(self.risks) if self.risks else ())],
+        )
 
     def _facts(self) -> list[str]:
         network = self.network

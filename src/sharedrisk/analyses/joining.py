@@ -13,13 +13,14 @@ from sharedrisk.model.settings import spelled
 from sharedrisk.model.survey import Join
 from sharedrisk.results.base import Records
 from sharedrisk.results.parts import node_name
-from sharedrisk.results.units import figure
+from sharedrisk.results.units import figure, percent
 from sharedrisk.results.view import Column, Table
 from sharedrisk.topology.advice import Advice, part_km
 from sharedrisk.topology.gaps import Gap, narrowest_gaps
 
 _MOST_GAPS = 100
 _MOST_PRINTED = 10
+_SPLITS = "join two parts"
 
 
 def advice_json(advice: Advice | None) -> dict[str, Any]:
@@ -41,8 +42,12 @@ class Joining:
     network: Network
 
     @cached_property
+    def _all_gaps(self) -> list[Gap]:
+        return narrowest_gaps(self.network)
+
+    @property
     def gaps(self) -> list[Gap]:
-        return narrowest_gaps(self.network)[:_MOST_GAPS]
+        return self._all_gaps[:_MOST_GAPS]
 
     @property
     def joins(self) -> list[Join]:
@@ -52,14 +57,14 @@ class Joining:
     def sentences(self) -> list[str]:
         network, km, found = self.network, part_km(self.network), []
         if len(km) > 1 and km.sum():
-            found.append(f"The largest part holds {km[0] / km.sum():.0%} of the length.")
+            found.append(f"The largest part holds {percent(km[0] / km.sum())} of the length.")
         if unlinked := len(network.unlinked):
             found.append(f"{counted(unlinked, 'node')} on no link, counted in no part.")
         if others := len(network.nodes) - unlinked - len(network.sites):
             found.append(
                 f"{counted(len(network.sites), 'site')}, and {counted(others, 'node')} where lines only meet or end."
             )
-        if gap := next((gap for gap in self.gaps if gap.between_parts), None):
+        if gap := next((gap for gap in self._all_gaps if gap.between_parts), None):
             found.append(
                 f"The narrowest gap between parts is {figure(gap.km)} km, from {quoted(network.nodes[gap.node].name)} "
                 f"to the link {quoted(network.links[gap.link].id)}."
@@ -69,7 +74,7 @@ class Joining:
     def records(self) -> dict[str, Records]:
         """The tables that have rows, for files."""
         parts = self._parts()
-        tables = {"parts": parts * (len(parts) > 1), "joins": self._joins(), "gaps": self._gaps()}
+        tables = {"parts": parts if len(parts) > 1 else [], "joins": self._joins(), "gaps": self._gaps()}
         return {name: rows for name, rows in tables.items() if rows}
 
     def to_dict(self) -> dict[str, Any]:
@@ -84,10 +89,15 @@ class Joining:
 
     def tables(self) -> list[Table]:
         network, records = self.network, self.records()
-        km = Column("km", "km", "figure")
+        km, axes = Column("km", "km", "figure"), ("x", "y") if network.planar else ("lon", "lat")
         gaps = [
-            row | {"sites": [row["node"]], "cuts": [row["geometry"]["coordinates"]]} for row in records.get("gaps", ())
+            row
+            | {"sites": [row["node"]], "cuts": [row["geometry"]["coordinates"]], "is_bad": row["would"] == _SPLITS}
+            | dict(zip(axes, row["position"], strict=True))
+            for row in records.get("gaps", ())
         ]
+        count = len(self._all_gaps)
+        title = f"Gaps left: the narrowest {len(gaps)} of {count:,}" if count > len(gaps) else "Gaps left"
         joins = [row | {"cuts": [[row["position"]] * 2]} for row in records.get("joins", ())]
         unlinked = [{"name": network.nodes[n].name, "sites": [network.nodes[n].id]} for n in network.unlinked]
         tables = [
@@ -107,8 +117,13 @@ class Joining:
             ),
             Table(
                 "gaps",
-                "Gaps left",
-                [km._replace(heading="gap, km"), Column("name", "narrowest gaps"), Column("would", "closing it would")],
+                title,
+                [
+                    km._replace(heading="gap, km"),
+                    Column("name", "narrowest gaps"),
+                    Column("would", "closing it would"),
+                    *(Column(axis, axis, "coordinate", is_extra=True) for axis in axes),
+                ],
                 gaps,
                 "If one is really a junction, mend the map there or snap over a longer distance.",
                 printed=_MOST_PRINTED,
@@ -166,7 +181,7 @@ class Joining:
             rows.append(
                 {"name": f"{node.name} to the link {self.network.link_label(gap.link)}", "node": node.id, "km": gap.km}
                 | {"link": self.network.links[gap.link].id, "position": list(gap.position)}
-                | {"would": "join two parts" if gap.between_parts else "close a ring" if is_linked else "link the node"}
+                | {"would": _SPLITS if gap.between_parts else "close a ring" if is_linked else "link the node"}
                 | {"geometry": {"type": "LineString", "coordinates": list(map(list, line))}}
             )
         return rows

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sharedrisk.model.demands import Demand, Demands
-from sharedrisk.model.errors import counted
+from sharedrisk.model.errors import Aside, counted
 from sharedrisk.study.run import Run
 from sharedrisk.study.study import Study
 
@@ -33,5 +33,5 @@ def connections_in_scope(study: Study, run: Run, given: Demands | None) -> tuple
     sources = np.searchsorted(first_of, chosen, side="right") - 1
     targets = chosen - first_of[sources] + sources + 1
     scope = f"A random sample of {SAMPLE_SIZE:,} of the {everything:,} pairs of {kind}, with seed {run.seed}.{apart}"
-    run.note(f"{scope} Pass `demands` for the connections that matter to you.")
+    run.note(Aside(f"{scope} Pass `demands` for the connections that matter to you."))
     return Demands(network, sites[np.column_stack([sources, targets])]), scope

@@ -4,10 +4,12 @@ from typing import Annotated
 
 import numpy as np
 
+from sharedrisk.formats.files import FileName
 from sharedrisk.model.errors import InputError, counted
 from sharedrisk.model.linksets import LinkSets
 from sharedrisk.model.risks import RiskModel, weight_of
 from sharedrisk.model.settings import Setting
+from sharedrisk.results.units import percent
 from sharedrisk.routing.answers import Answers
 from sharedrisk.routing.joint_function import JointAvailability, JointEvaluator
 from sharedrisk.runtime.arrays import Floats
@@ -18,6 +20,9 @@ from sharedrisk.study.study import Study
 Start = Annotated[str | int | None, Setting("A node, by id or name.", "FROM")]
 End = Annotated[str | int | None, Setting("The other end.", "TO")]
 MaxKm = Annotated[float | None, Setting("The longest that a path may be.", "KM")]
+Along = Annotated[
+    FileName | None, Setting("New links keep to land, or follow the roads in this GIS file.", "land|FILE", is_file=True)
+]
 MaxMs = Annotated[float | None, Setting("The most latency of a path, one way, where a demand states none.", "MS")]
 JointFunction = Annotated[
     JointAvailability | None,
@@ -40,7 +45,8 @@ def note_open_searches(run: Run, answers: Answers, can_narrow: bool, gaps: Float
     if unproven.any():
         gap = (answers.gap if gaps is None else gaps)[unproven]
         run.note(
-            f"Not proven optimal: {counted(int(unproven.sum()), 'route')}, with lower bounds at most {gap.max():.2%} "
+            f"Not proven optimal: {counted(int(unproven.sum()), 'route')}, with lower bounds at most "
+            f"{percent(gap.max())} "
             "below them." + (" A longer `time_limit` narrows the gap." if can_narrow else "")
         )
     if unanswered := int((~answers.optimal & ~answers.found).sum()):

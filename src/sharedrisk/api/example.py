@@ -30,21 +30,21 @@ class Starter(Result):
         return {"files": {role: str(file) for role, file in self.files.items()}}
 
     def summary(self) -> str:
-        return f"Wrote {', '.join(map(str, self.files.values()))}"
+        return f"Wrote {self.files['study']}, with its files beside it"
 
     def tables(self) -> dict[str, Records]:
         return {"files": [{"role": role, "file": str(file)} for role, file in self.files.items()]}
 
     def view(self) -> View:
         command = shlex.join(["sharedrisk", "assess", str(self.files["study"])])
-        advice = "Their figures are made up. Run them as they are, and then put in your own:"
+        advice = "Its figures are made up. Run it as it is, and then put in your own:"
         return View("Example", self.summary(), closing=[advice, "", f"  {command}"])
 
 
 def example(
     directory: Annotated[FileName, Setting("It is made if need be. No file is overwritten.", "DIR")],
 ) -> Starter:
-    """Write a workbook, demands, a hazard and their study file; and the tutorial's map, contracts and offers.
+    """Write a study of a surveyed map with contracts and offers, and forms for a network, demands and a hazard.
 
     >>> import sharedrisk, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:

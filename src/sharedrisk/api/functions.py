@@ -14,17 +14,14 @@ from sharedrisk.model.settings import Setting
 from sharedrisk.results.base import Result
 from sharedrisk.study.hazards import RiskLike
 from sharedrisk.study.inputs import INPUTS
-from sharedrisk.study.methods import about, ask, new_run, resume
+from sharedrisk.study.methods import STUDY_OPTIONS, about, ask, new_run, resume
 from sharedrisk.study.registry import COMMANDS, Command
-from sharedrisk.study.settings import READING, RUNNING, SHARED, RunSettings, among
+from sharedrisk.study.settings import READING, RUNNING, RunSettings, among
 from sharedrisk.study.signatures import declared
 from sharedrisk.study.study import study_of
 from sharedrisk.study.study_file import is_study_file
 
 Parameter = inspect.Parameter
-
-STUDY_OPTIONS = {"changes": INPUTS["changes"], "over": INPUTS["over"], **SHARED}
-"""What every command takes beside its network and its risks."""
 
 _SOURCES = Annotated[RiskLike, Setting("Hazard sources or risk tables.", "SOURCE...", repeated=True)]
 _OF_A_STUDY = {"network", "risk", *STUDY_OPTIONS} - RUNNING.keys()

@@ -5,17 +5,20 @@ from sharedrisk.analyses.availability.outlook import Outlook
 from sharedrisk.analyses.availability.result import Availability, Circuit, Detour, NextFailure
 from sharedrisk.analyses.calibrate import Calibration
 from sharedrisk.analyses.compare.result import Compared, Comparison
-from sharedrisk.analyses.contracts.book import Book, CircuitRisk
 from sharedrisk.analyses.hazard import Hazard
 from sharedrisk.analyses.info import Info
-from sharedrisk.analyses.invest.recommendation import Remedy
-from sharedrisk.analyses.invest.result import Investment, Milestone
+from sharedrisk.analyses.invest.outcome import Milestone
+from sharedrisk.analyses.invest.result import Investment
+from sharedrisk.analyses.review.book import Book, CircuitRisk
+from sharedrisk.analyses.review.review import Remedy
+from sharedrisk.analyses.review.risks import RankedRisk
 from sharedrisk.analyses.route.quote import Quote
 from sharedrisk.analyses.route.result import Routing
 from sharedrisk.analyses.srlg.result import Groups
+from sharedrisk.analyses.traffic.outcome import Carried, LinkLoad, RiskLoss
 from sharedrisk.analyses.traffic.plan import CapacityPlan
-from sharedrisk.analyses.traffic.result import Carried, LinkLoad, RiskLoss, TrafficReport
-from sharedrisk.analyses.upgrade.result import CurvePoint, Plan, Unreachable
+from sharedrisk.analyses.traffic.result import TrafficReport
+from sharedrisk.analyses.upgrade.result import CurvePoint, Plan
 from sharedrisk.analyses.vulnerability.result import Vulnerability
 from sharedrisk.analyses.vulnerability.spots import Estimate, Share, SinglePoint, Spot, WeakSpots
 from sharedrisk.api.convert import Conversion
@@ -40,6 +43,8 @@ from sharedrisk.model.risks import Risk, RiskModel, RiskTable
 from sharedrisk.outages.calibration import LinkEstimate, SuspectedGroup
 from sharedrisk.results.bounds import Bounds
 from sharedrisk.results.connections import Connection, Route
+from sharedrisk.results.plans import Unreachable
+from sharedrisk.results.steps import Step
 from sharedrisk.routing.published.aco import ant_colony
 from sharedrisk.routing.request import Request
 from sharedrisk.study.registry import COMMANDS
@@ -89,6 +94,7 @@ __all__ = [
     "Path",
     "Plan",
     "Quote",
+    "RankedRisk",
     "Remedy",
     "Request",
     "Risk",
@@ -102,6 +108,7 @@ __all__ = [
     "SinglePoint",
     "Spot",
     "Starter",
+    "Step",
     "Stretch",
     "Study",
     "SuspectedGroup",

@@ -2,8 +2,10 @@
 
 import json
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+from sharedrisk.formats.archives import zipped
 from sharedrisk.formats.features import as_geojson, as_geopackage, as_kml
 from sharedrisk.formats.files import FileName, ending_among, packed_for, write_atomically
 from sharedrisk.formats.networks.opening import require_apart
@@ -12,6 +14,7 @@ from sharedrisk.formats.sheets import as_xlsx
 from sharedrisk.formats.tables import as_csv
 from sharedrisk.model.errors import InputError, located
 from sharedrisk.report.page import as_page
+from sharedrisk.report.workbook import sheets_for_people
 from sharedrisk.results.base import Records, Result
 from sharedrisk.results.layers import layers
 from sharedrisk.runtime.collector import collector_paused
@@ -30,7 +33,7 @@ def _csv(result: Result) -> str:
 
 
 def _xlsx(result: Result) -> bytes:
-    return as_xlsx({**result.tables(), "about": result.about()})
+    return as_xlsx({**result.tables(), "about": result.about()}, partial(sheets_for_people, result))
 
 
 def _layers(result: Result, plain_too: bool = False) -> dict[str, Records]:
@@ -59,6 +62,7 @@ _FOR_ALL: dict[str, Writer] = {
     ".geojson": _geojson,
     ".gpkg": _geopackage,
     ".kml": _kml,
+    ".kmz": lambda result: zipped({"doc.kml": _kml(result).encode()}),
 }
 _OF_SRLG = (".junos", ".iosxr", ".junos.zip", ".iosxr.zip", ".yaml", ".yml")
 

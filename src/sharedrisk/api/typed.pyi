@@ -121,6 +121,7 @@ class _RunOptions(TypedDict, total=False):
     threads: int | None
     scheduler: str | None
     checkpoint: str | PathLike[str] | None
+    currency: str | None
     seed: int
     progress: Callable[[str, int, int], None] | None
 
@@ -132,6 +133,8 @@ class _Options(TypedDict, total=False):
     cuts: Literal["auto", "file", "length", "none"]
     km_per_cut: float
     per_event: bool
+    total_cuts: float | None
+    site_availability: float | None
     law: _Law
     intensity: float | None
     years: float | None
@@ -166,6 +169,7 @@ class _Options(TypedDict, total=False):
     threads: int | None
     scheduler: str | None
     checkpoint: str | PathLike[str] | None
+    currency: str | None
     seed: int
     progress: Callable[[str, int, int], None] | None
 
@@ -348,13 +352,17 @@ def invest(
     fixed_cost: float | None = ...,
     min_cost: float | None = ...,
     straight: bool = ...,
-    minimize: Literal["downtime", "floor", "credits"] = ...,
+    minimize: Literal["downtime", "floor", "credits", "cost"] = ...,
     demands: _Demands = ...,
     max_km: float | None = ...,
     max_ms: float | None = ...,
     window: Literal["month", "quarter", "year"] | None = ...,
     credits: str | PathLike[str] | None = ...,
     repair_times: Literal["lognormal", "exponential", "fixed"] = ...,
+    along: str | PathLike[str] | None = ...,
+    discount_rate: float = ...,
+    horizon: int = ...,
+    downtime_cost: float | None = ...,
     **settings: Unpack[_Options],
 ) -> Investment: ...
 def upgrade(
@@ -456,11 +464,11 @@ class Methods:
         fail_on_miss: bool = ...,
         budget: float | None = ...,
         restoration: bool = ...,
-        **settings: Unpack[_RunOptions],
+        **settings: Unpack[_Options],
     ) -> Assessment: ...
-    def info(self, **settings: Unpack[_RunOptions]) -> Info: ...
+    def info(self, **settings: Unpack[_Options]) -> Info: ...
     def hazard(
-        self, *, table: Literal["exact", "two-stage", "joint"] | None = ..., **settings: Unpack[_RunOptions]
+        self, *, table: Literal["exact", "two-stage", "joint"] | None = ..., **settings: Unpack[_Options]
     ) -> Hazard: ...
     def srlg(
         self,
@@ -477,7 +485,7 @@ class Methods:
         declared: bool = ...,
         max_per_link: int | None = ...,
         trees: bool = ...,
-        **settings: Unpack[_RunOptions],
+        **settings: Unpack[_Options],
     ) -> Groups: ...
     def availability(
         self,
@@ -494,7 +502,7 @@ class Methods:
         fail_on_miss: bool = ...,
         down: str | Sequence[str | int] | PathLike[str] | None = ...,
         hours: float | None = ...,
-        **settings: Unpack[_RunOptions],
+        **settings: Unpack[_Options],
     ) -> Availability: ...
     def route(
         self,
@@ -524,7 +532,7 @@ class Methods:
         max_ms: float | None = ...,
         max_breach: float | None = ...,
         max_tries: int | None = ...,
-        **settings: Unpack[_RunOptions],
+        **settings: Unpack[_Options],
     ) -> Routing: ...
     def vulnerability(
         self,
@@ -544,7 +552,7 @@ class Methods:
         north_south: bool = ...,
         by_segment: bool = ...,
         joint_availability: Callable[[frozenset[str]], float] | None = ...,
-        **settings: Unpack[_RunOptions],
+        **settings: Unpack[_Options],
     ) -> Vulnerability: ...
     def invest(
         self,
@@ -558,14 +566,18 @@ class Methods:
         fixed_cost: float | None = ...,
         min_cost: float | None = ...,
         straight: bool = ...,
-        minimize: Literal["downtime", "floor", "credits"] = ...,
+        minimize: Literal["downtime", "floor", "credits", "cost"] = ...,
         demands: _Demands = ...,
         max_km: float | None = ...,
         max_ms: float | None = ...,
         window: Literal["month", "quarter", "year"] | None = ...,
         credits: str | PathLike[str] | None = ...,
         repair_times: Literal["lognormal", "exponential", "fixed"] = ...,
-        **settings: Unpack[_RunOptions],
+        along: str | PathLike[str] | None = ...,
+        discount_rate: float = ...,
+        horizon: int = ...,
+        downtime_cost: float | None = ...,
+        **settings: Unpack[_Options],
     ) -> Investment: ...
     def upgrade(
         self,
@@ -581,7 +593,7 @@ class Methods:
         max_km: float | None = ...,
         max_ms: float | None = ...,
         shared_cuts: float = ...,
-        **settings: Unpack[_RunOptions],
+        **settings: Unpack[_Options],
     ) -> Plan: ...
     def compare(
         self,
@@ -596,8 +608,7 @@ class Methods:
         window: Literal["month", "quarter", "year"] | None = ...,
         credits: str | PathLike[str] | None = ...,
         repair_times: Literal["lognormal", "exponential", "fixed"] = ...,
-        changes: _Changes = ...,
-        **settings: Unpack[_RunOptions],
+        **settings: Unpack[_Options],
     ) -> Comparison: ...
     def traffic(
         self,
@@ -609,14 +620,13 @@ class Methods:
         max_utilization: float = ...,
         target: float | None = ...,
         states: int | None = ...,
-        **settings: Unpack[_RunOptions],
+        **settings: Unpack[_Options],
     ) -> TrafficReport: ...
     def calibrate(
         self,
         tickets: str | PathLike[str],
         *,
-        years: float | None = ...,
         within_minutes: float = ...,
         output: str | PathLike[str] | None = ...,
-        **settings: Unpack[_RunOptions],
+        **settings: Unpack[_Options],
     ) -> Calibration: ...

@@ -13,7 +13,9 @@ from sharedrisk.model.risks import RiskTable
 from sharedrisk.runtime.work import Work
 
 NEW_ROUTES = Path(__file__).with_name("garr-new-routes.npz")
-"""The forecast on today's links and every straight new one: their `ends`, and the `rates` of what `cuts` them."""
+"""The forecast on today's links and every straight new one: their `ends`, and the `rates` of what `cuts` them.
+
+A new link that keeps to land is taken to be struck as the straight one is."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,7 +36,7 @@ class ExampleEarthquakes(HazardSource):
         known: dict[Link, int] = {
             link: rows[frozenset(pair)]
             for link, pair in zip(network.links, network.ends.tolist(), strict=True)
-            if link.id not in today.link_index and not link.points and not link.copy_of and frozenset(pair) in rows
+            if link.id not in today.link_index and not link.copy_of and frozenset(pair) in rows
         }
         if known:
             today = replace(today, links=[*today.links, *known])

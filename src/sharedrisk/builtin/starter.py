@@ -88,26 +88,26 @@ OFFERS: StarterRows = [
 ]
 STUDY = """\
 # Give this file to any command in place of a network. Paths are relative to it, and flags override it.
-network = "network.xlsx"
-demands = "demands.csv"
+network = "survey.geojson"   # or a workbook: network.xlsx is a form to fill in, and demands.csv its circuits
+demands = "contracts.csv"
 # changes = ["plan.csv"]
 
 # Options that every command has.
 [options]
-km_per_cut = 450    # the length of cable that suffers one everyday cut a year
-repair_hours = 24   # for risks and links that state no time of their own
+junctions = true    # split the drawn cables at the sites, and where they meet
+currency = "EUR"
+# total_cuts = 6    # last year's count, on the whole network
 
 # A block for each hazard, with settings of its own.
 [[hazard]]
-source = "hazard.csv"
+source = "builtin"
 
 # [[hazard]]
-# source = "forecast.dat"
-# years = 5
+# source = "hazard.csv"
 
 # A table named after a command holds that command's own options.
-# [upgrade]
-# target = "99.999%"
+[invest]
+options = "offers.csv"
 """
 
 

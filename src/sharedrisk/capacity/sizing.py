@@ -4,7 +4,6 @@ Each flow has a budget: the time that overloads may keep it short. Loads do not 
 is which overloads to put up with. An integer program over the likeliest gives a bound, and a greedy cover the rest.
 """
 
-import time
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -218,8 +217,8 @@ def _by_program(found: _Overloads, chance: Floats, budget: Floats, floor: Floats
     highs.changeColsIntegrality(len(need), np.arange(len(need), dtype=np.int32), whole)
     for option, value in {"mip_max_nodes": _MOST_BRANCHES, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-9}.items():
         highs.setOptionValue(option, value)
-    if work.deadline is not None:
-        highs.setOptionValue("time_limit", max(work.deadline - time.monotonic(), 0.1))
+    if work.has_limit:
+        highs.setOptionValue("time_limit", max(work.left, 0.1))
     highs.run()
     added, is_reached = floor.copy(), np.flatnonzero(np.array(highs.getSolution().col_value[: len(need)]) < 0.5)
     np.maximum.at(added, link[is_reached], need[is_reached])

@@ -28,7 +28,7 @@ def _show_version(wanted: bool) -> None:
 def sharedrisk(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show it.")] = False,
 ) -> None:
-    """True availability and proven safest routes for networks whose links fail together.
+    """How exposed a network is when its links fail together, why, and what to do about it.
 
     Start with `sharedrisk assess`, which runs a built-in example.
     """
@@ -39,12 +39,13 @@ def application(wanted: Collection[str] = COMMANDS) -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown")
     app.callback()(sharedrisk)
     for name, command in COMMANDS.items():
+        panel = "For planners" if command.leads else "For specialists"
         if name in wanted:
             from sharedrisk.cli.session import callback_of
 
-            app.command(name, help=_help(command))(callback_of(command))
+            app.command(name, help=_help(command), rich_help_panel=panel)(callback_of(command))
         else:
-            app.command(name, help=_help(command))(lambda: None)
+            app.command(name, help=_help(command), rich_help_panel=panel)(lambda: None)
     return app
 
 

@@ -16,13 +16,19 @@ Parameter = inspect.Parameter
 
 _PANELS = {name: panel for panel, group in GROUPS.items() for name in group}
 _PANELS |= {"risk": "Risks", "over": "Network", "changes": "Network"}
+_SPECIAL = (
+    *("rate", "cuts", "per_event", "over", "lengths", "edges", "restoration", "repair_times", "method", "strategy"),
+    *("law", "cumulative", "max_radius", "cell_km", "weighted", "depth", "simulated_years", "damage_seed"),
+)
+_PANELS |= dict.fromkeys(_SPECIAL, "For specialists")
 _OUTPUT = "Write the result, in the format that the extension names."
+_FULL = "Print every table, row and note."
 _JSON = "Print one JSON object instead of tables."
 
 
 def command_line(parameters: Mapping[str, Parameter], writes_files: bool) -> Iterator[Parameter]:
     """What Typer reads. Anything that is not given is None, so that a study file or a default can stand for it."""
-    for name, parameter in parameters.items():
+    for name, parameter in sorted(parameters.items(), key=lambda item: item[0] in _SPECIAL):
         setting, kinds = setting_of(parameter), plain_types(parameter.annotation)
         if setting.python_only:
             continue
@@ -43,6 +49,7 @@ def command_line(parameters: Mapping[str, Parameter], writes_files: bool) -> Ite
         yield _parameter(
             "to", str, typer.Option("--output", "-o", metavar="FILE", help=_OUTPUT, rich_help_panel="Output")
         )
+    yield _parameter("full", bool, typer.Option("--full", help=_FULL, rich_help_panel="Output"))
     yield _parameter("json", bool, typer.Option("--json", help=_JSON, rich_help_panel="Output"))
 
 

@@ -18,7 +18,7 @@ from sharedrisk.cli.special_cases import adapted, parameters_on_command_line
 from sharedrisk.cli.streams import tell, write_out
 from sharedrisk.formats.networks.opening import require_apart
 from sharedrisk.model.errors import InputError
-from sharedrisk.report.terminal import as_text, printable
+from sharedrisk.report.terminal import Screen, printable
 from sharedrisk.results.base import Result
 from sharedrisk.runtime.jit import on_first_compilation
 from sharedrisk.runtime.work import Progress, writing_rows_in
@@ -35,9 +35,9 @@ def callback_of(command: Command) -> Callable[..., None]:
     """The function that Typer reads a command's options from, and calls with them."""
     parameters = parameters_on_command_line(command)
 
-    def callback(to: str | None = None, json: bool = False, **values: Any) -> None:
+    def callback(to: str | None = None, json: bool = False, full: bool = False, **values: Any) -> None:
         given, output = adapted(command, given_by(values, parameters), to or command.report)
-        _run(command, given, output, json)
+        _run(command, given, output, json, full)
 
     options = list(command_line(parameters, writes_files="risk" in parameters or "tickets" in parameters))
     callback.__signature__ = inspect.Signature(options)  # type: ignore[attr-defined]
@@ -45,7 +45,7 @@ def callback_of(command: Command) -> Callable[..., None]:
     return callback
 
 
-def _run(command: Command, given: dict[str, Any], output: str | None, wants_json: bool) -> None:
+def _run(command: Command, given: dict[str, Any], output: str | None, wants_json: bool, full: bool) -> None:
     if output:
         writer_for(command.result, output)
         for value in given.values():
@@ -59,16 +59,25 @@ def _run(command: Command, given: dict[str, Any], output: str | None, wants_json
             result = function_of(command.name)(**given, **({"progress": progress} if has_progress else {}))
         if output:
             _save(result, output, time.monotonic() - started)
-        is_terminal = sys.stdout is not None and sys.stdout.isatty()
-        write_out(as_json(result) if wants_json else as_text(result, _bold if is_terminal else str))
-    for warning in result.warnings:
-        tell(f"note: {printable(warning)}")
-    if (written := output or ("tickets" in given and given.get("output"))) and not wants_json:
-        write_out(f"Wrote {printable(written)}\n")
+        if wants_json:
+            write_out(as_json(result))
+            for warning in result.warnings:
+                tell(f"note: {printable(warning)}")
+        else:
+            _print(result, full, output or ("tickets" in given and given.get("output")))
     if result.interrupted:
         raise typer.Exit(INTERRUPTED)
     if result.failed:
         raise typer.Exit(3)
+
+
+def _print(result: Result, full: bool, written: Any) -> None:
+    is_terminal = sys.stdout is not None and sys.stdout.isatty()
+    screen = Screen(result, full, f"Wrote {written}." if written else "", _bold if is_terminal else str)
+    write_out(screen.text())
+    for line in screen.notes():
+        tell(line)
+    write_out("".join(f"{line}\n" for line in screen.ending()))
 
 
 def _seconds_per_row(output: str | None) -> float:

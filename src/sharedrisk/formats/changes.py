@@ -18,6 +18,7 @@ from sharedrisk.formats.fields import (
     SPAN,
     SRLG,
     TARGET,
+    YEARLY_COST,
 )
 from sharedrisk.formats.files import Source
 from sharedrisk.formats.gis.geojson import Drawn, drawing_of
@@ -37,13 +38,16 @@ from sharedrisk.model.errors import InputError, counted, listed
 from sharedrisk.model.network import Link, Network
 from sharedrisk.model.written_paths import Ways
 
-_SHEETS = ("changes", "options", "plan")
+_SHEETS = ("changes", "options", "plan", "upgrades")
+_OF_A_RESULT = {"paths", "upgrades"}
+"""Layers that show a map to be a saved plan, of which only one layer is to be built."""
 _SHARED_CUTS = ("shared_cuts", "shared_cut")
 _INSTALLATION = ("installation", "installati")
 _READ = (
     CHANGE_ID,
     ACTION,
     COST,
+    YEARLY_COST,
     SPAN,
     SRLG,
     _SHARED_CUTS,
@@ -63,6 +67,11 @@ RESULT_COLUMNS = (
     "total_cost",
     "after",
     "sea_km",
+    "npv",
+    "payback_years",
+    "holds",
+    "cures",
+    "layer",
 )
 """What a saved plan says about each change, which is no part of the change."""
 _OWN_FIELDS = ("km", "repair_hours", "capacity", "srlg", "installation")
@@ -123,7 +132,11 @@ def _records(given: TableLike | Drawn, network: Network) -> tuple[list[Record], 
 def _drawn_records(drawing: Drawing) -> tuple[list[Record], list[str]]:
     """A line is a new link, unless it names another action."""
     records, notes = [], list(drawing.warnings)
-    for feature in drawing.features:
+    layers = [feature.layer or feature.record.text(("layer",)) for feature in drawing.features]
+    features = drawing.features
+    if _OF_A_RESULT.intersection(layers):
+        features = [feature for feature, layer in zip(features, layers, strict=True) if layer in _SHEETS]
+    for feature in features:
         record, shape = feature.record, feature.geometry
         if not record.find(CHANGE_ID):
             record = record.changed(id=record.text(NAME) if feature.id is None else feature.id)
@@ -133,9 +146,9 @@ def _drawn_records(drawing: Drawing) -> tuple[list[Record], list[str]]:
             records.append(record.changed(action="add-link", geometry=shape))
         elif record.find(ACTION):
             records.append(record)
-    if not records and drawing.features:
+    if not records and features:
         raise InputError("it holds no lines, so there are no new links", "Draw each as a line.", drawing.about.where)
-    if left_out := len(drawing.features) - len(records):
+    if left_out := len(features) - len(records):
         notes.append(
             f"{drawing.about.where}: only lines are new links, which leaves out {counted(left_out, 'feature')}."
         )
@@ -164,6 +177,7 @@ def _shared_fields(record: Record) -> dict[str, Any]:
         "shared_cuts": record.share(_SHARED_CUTS),
         "intensity": record.number(("intensity", "survives_intensity"), small=True),
         "wind": record.number(("wind", "survives_wind"), small=True),
+        "yearly_cost": record.number(YEARLY_COST),
         "currency": record.currency(COST),
         "where": record.where,
     }
@@ -192,7 +206,7 @@ def _new_links(records: Sequence[Record], network: Network, snap_km: float | Non
     builder = NetworkBuilder(network.source)
     builder.planar = network.planar
     builder.nodes = {node.id: node for pair in ends for node in pair}
-    taken = (ACTION, COST, SPAN, SOURCE, TARGET, ("intensity", "wind"), RESULT_COLUMNS)
+    taken = (ACTION, COST, YEARLY_COST, SPAN, SOURCE, TARGET, ("intensity", "wind"), RESULT_COLUMNS)
     for record, (source, target) in zip(records, ends, strict=True):
         plain = record.changed(**{name: None for name in record.fields if any(means(name, each) for each in taken)})
         builder.add_link(plain.changed(source=source.id, target=target.id))
@@ -229,7 +243,12 @@ def change_rows(changes: Iterable[Change]) -> list[dict[str, Any]]:
 
 
 def _row(change: Change) -> dict[str, Any]:
-    row: dict[str, Any] = {"id": change.id, "action": change.action, "cost": change.cost}
+    row: dict[str, Any] = {
+        "id": change.id,
+        "action": change.action,
+        "cost": change.cost,
+        "yearly_cost": change.yearly_cost,
+    }
     row |= {name: getattr(change, name) for name in NEEDS[change.action] + MAY_HAVE.get(change.action, ())}
     for name in ("link", "srlg"):
         if name in row:

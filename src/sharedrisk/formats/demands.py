@@ -139,6 +139,7 @@ def _contract(record: Record) -> dict[str, Any]:
         "monthly_charge": yearly / 12 if monthly is None and yearly is not None else monthly,
         "window": _WINDOWS.get(window, window) or None,
         "traffic": record.number(fields.TRAFFIC),
+        "downtime_cost": record.number(fields.DOWNTIME_COST),
         "max_ms": record.number(fields.MAX_MS),
         "columns": record.others(_NOT_CARRIED if "required_availability" in record.fields else CIRCUIT_FIELDS),
     }

@@ -19,10 +19,12 @@ from sharedrisk.formats.documents import xml_text
 from sharedrisk.formats.rows import Row, Tables, columns_of, distinct, flat
 from sharedrisk.model.errors import InputError
 
-_KML_STYLE = (
-    '<Style id="plain"><LineStyle><color>ffb4691f</color><width>2</width></LineStyle>'
-    "<PolyStyle><color>40b4691f</color></PolyStyle></Style>"
+_KML_STYLE = "".join(
+    f'<Style id="{name}"><LineStyle><color>ff{colour}</color><width>{width}</width></LineStyle>'
+    f"<PolyStyle><color>40{colour}</color></PolyStyle></Style>"
+    for name, colour, width in (("plain", "b4691f", 2), ("met", "4c9a2e", 2), ("missed", "2828d0", 4))
 )
+_BY_VERDICT = {True: "met", False: "missed", None: "plain"}
 
 
 def as_geojson(layers: Tables, **members: Any) -> str:
@@ -60,7 +62,7 @@ def _placemark(row: Row) -> str:
         f'<Data name="{xml_text(key)}"><value>{xml_text(cell)}</value></Data>' for key, cell in fields.items()
     )
     shape = _kml_geometry(row["geometry"]) if row.get("geometry") else ""
-    style = f"<styleUrl>#plain</styleUrl>{_balloon(fields)}"
+    style = f"<styleUrl>#{_BY_VERDICT.get(row.get('meets_target'), 'plain')}</styleUrl>{_balloon(fields)}"
     return f"<Placemark>{label}{style}<ExtendedData>{data}</ExtendedData>{shape}</Placemark>"
 
 

@@ -86,6 +86,7 @@ CHARGE = Field(
     "charge|fee|price|revenue|rent|tariff|bill|cost|amount",
 )
 YEARLY_CHARGE = Field("yearly_charge annual_charge arc annual_recurring_charge", "in its place", unit.money_a_year)
+DOWNTIME_COST = Field("downtime_cost outage_cost", "of an hour, beside credits", unit.money_an_hour)
 WINDOW = Field("window sla_window measurement_period", "`month`, `quarter` or `year`")
 MAX_MS = Field("max_ms max_latency", "one way", unit.milliseconds)
 TRAFFIC = Field("traffic demand", "from source to target, in Gbit/s", unit.gbps)
@@ -114,6 +115,10 @@ CREDIT = Field("credit service_credit credit_share rebate", "as a share of the m
 
 CHANGE_ID, ACTION = Field("id change_id change"), Field("action")
 COST = Field("cost price capex", "once", unit.money, "cost|price|capex|budget|amount|quote|invest|spend")
+YEARLY_COST = Field("yearly_cost annual_cost opex", "to keep it up", unit.money_a_year)
+BACKUP_HOURS = Field(
+    "backup_hours battery_hours autonomy backup_hou", "how long a site runs without the grid", unit.hours
+)
 SPAN = Field(
     "link links link_ids link_id span span_id link_name affected_link segment section cable edge",
     "ids, or a span's two ends",
@@ -137,7 +142,7 @@ CIRCUIT_FIELDS: tuple[Field, ...] = (
     PRIMARY,
     BACKUP,
 )
-CIRCUIT_FIELDS += (PRIMARY_LINKS, BACKUP_LINKS, WEIGHT, TRAFFIC)
+CIRCUIT_FIELDS += (PRIMARY_LINKS, BACKUP_LINKS, WEIGHT, TRAFFIC, DOWNTIME_COST)
 
 
 def _moments(*words: str) -> str:
@@ -156,7 +161,7 @@ TABLES: dict[str, tuple[Field, ...]] = {
     "links": (LINK_ID, SOURCE, TARGET, LENGTH, GEOMETRY, INSTALLATION, CUTS, MTBF, REPAIR_HOURS, MTTR, CAPACITY, SRLG),
     "circuits": CIRCUIT_FIELDS,
     "credits": (BELOW, OVER, CREDIT),
-    "changes": (CHANGE_ID, ACTION, COST, SPAN),
+    "changes": (CHANGE_ID, ACTION, COST, YEARLY_COST, SPAN, NODES, BACKUP_HOURS),
     "tickets": (SPAN, SITE, START, END, ZONE, CAUSE),
     "risks and footprints": (LINKS, NODES, RATE, RETURN_PERIOD, PROBABILITY, RADIUS, MEAN_REPAIR),
 }

@@ -4,7 +4,7 @@ import io
 import math
 import re
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from types import NoneType
 from typing import Any
@@ -29,11 +29,11 @@ _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 NamedCells = tuple[str, list[Any]]
 
 
-def as_xlsx(tables: Tables) -> bytes:
+def as_xlsx(tables: Tables, add_sheets: Callable[[Any], None] | None = None) -> bytes:
     """Text is stored as text, never as a formula, a number or a link.
 
     Nothing is lost to Excel's limits. Further rows go to the sheets `NAME (part 2)` and so on, and the rest of a long
-    text to columns named likewise.
+    text to columns named likewise. `add_sheets` gets XlsxWriter's workbook once those are in it.
     """
     import xlsxwriter
 
@@ -50,6 +50,8 @@ def as_xlsx(tables: Tables) -> bytes:
         text = book.add_format({"num_format": "@"})
         for name, columns in zip(distinct((name for name, _ in parts), _LONGEST_SHEET_NAME), sheets, strict=True):
             _lay_out(book.add_worksheet(name), columns, heading, text)
+        if add_sheets:
+            add_sheets(book)
     return _filled(stream, sheets, text.xf_index)
 
 
@@ -67,7 +69,7 @@ def _columns(rows: Sequence[Row]) -> list[NamedCells]:
 def _lay_out(sheet: Any, columns: list[NamedCells], heading: Any, text: Any) -> None:
     """All but the cells below the header. A blank in the last of them gives the sheet its size."""
     for column, (name, cells) in enumerate(columns):
-        sheet.write_string(0, column, _encodable(name), heading)
+        sheet.write_string(0, column, encodable(name), heading)
         widest = max((len(cell) if isinstance(cell, str) else 10 for cell in cells[:_ROWS_MEASURED]), default=0)
         sheet.set_column(column, column, min(max(widest, len(name) + 2), _WIDEST_COLUMN) + 2)
     if columns:
@@ -148,11 +150,11 @@ def _parts(name: str, cells: list[Any]) -> list[NamedCells]:
 
 
 def _pieces(text: str) -> list[str]:
-    text = _encodable(text)
+    text = encodable(text)
     size = LONGEST_CELL if len(text.encode("utf-16-le")) == 2 * len(text) else LONGEST_CELL // 2
     return [text[first : first + size] for first in range(0, len(text) or 1, size)]
 
 
-def _encodable(text: str) -> str:
+def encodable(text: str) -> str:
     """JSON can hold half a surrogate pair, which no file can."""
     return text if text.isascii() else text.encode("utf-8", "backslashreplace").decode()

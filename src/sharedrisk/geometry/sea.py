@@ -20,12 +20,17 @@ def sea_km(lines: Polylines) -> Floats:
         return np.zeros(len(lines))
     line, first, last = lines.densified(_STEP_KM).segments()
     places = lines.surface.coordinates(first + last)
-    outlines = land_within(places.min(axis=0) - 1, places.max(axis=0) + 1)
-    land = np.array([shapely.Polygon(np.array(outer)[:, ::-1]) for outer, *_ in outlines if len(outer) > 3], object)
+    land = land_around(places.min(axis=0), places.max(axis=0))
     is_wet = ~_near(land, places, 0)
     is_far = ~_near(land, places[is_wet], _OFFSHORE_DEGREES)
     km = np.bincount(line, lines.surface.distance_km(first, last) * is_wet, len(lines))
     return np.where(np.bincount(line[is_wet], is_far, len(lines)) > 0, km, 0.0)
+
+
+def land_around(south_west: Floats, north_east: Floats) -> Any:
+    """An array of polygons: each country's mainland and islands."""
+    outlines = land_within(south_west - 1, north_east + 1)
+    return np.array([shapely.Polygon(np.array(outer)[:, ::-1]) for outer, *_ in outlines if len(outer) > 3], object)
 
 
 def _near(land: Any, places: Floats, degrees: float) -> Flags:

@@ -5,6 +5,7 @@ Its large arrays go apart from it, known by their content, since the next task m
 
 import hashlib
 import io
+import math
 import pickle
 import threading
 import time
@@ -47,7 +48,7 @@ def pack(name: str, task: Callable[[Any], Any], work: Work) -> tuple[Packed, dic
     """The task with all that it has captured. In the worker it finds a clock of its own in place of `work`."""
     packer = _Packer(stream := io.BytesIO(), work)
     packer.dump(task)
-    seconds = None if work.deadline is None else work.deadline - time.monotonic()
+    seconds = work.left if work.has_limit else None
     return Packed(name, seconds, stream.getvalue(), tuple(packer.arrays)), packer.arrays
 
 
@@ -61,7 +62,7 @@ def run_chunks(packed: Packed, supplied: dict[str, bytes], chunks: Sequence[Any]
             while len(_unpacked) >= _MOST_KEPT:
                 del _unpacked[next(iter(_unpacked))]
             work = _clock(packed.name)
-            work.deadline = None if packed.seconds is None else time.monotonic() + packed.seconds
+            work.deadline = math.inf if packed.seconds is None else time.monotonic() + packed.seconds
             _unpacked[packed.name] = _Unpacker(io.BytesIO(packed.task), work).load()
         task, started = _unpacked[packed.name], time.monotonic()
     return Ran([task(chunk) for chunk in chunks], time.monotonic() - started)

@@ -72,13 +72,17 @@ class Change:
     """Any other fields of a new `Link`, such as its `unavailability`."""
     new_nodes: tuple[Node, ...] = ()
     """The ends of a new link that the network does not have yet."""
+    node: Sequence[str] = ()
+    """The sites that `harden` gives so many `backup_hours`."""
+    backup_hours: float | None = None
+    yearly_cost: float | None = None
     currency: str | None = field(default=None, compare=False, repr=False)
     """That of its cost, if its file names one."""
     where: str = field(default="", compare=False, repr=False)
     """The file and row that it came from, for messages."""
 
     def __post_init__(self) -> None:
-        for name in ("link", "srlg"):
+        for name in ("link", "srlg", "node"):
             ids = getattr(self, name)
             ids = [ids] if isinstance(ids, str | int) else ids
             object.__setattr__(self, name, tuple(dict.fromkeys(map(str, ids))))
@@ -88,7 +92,7 @@ class Change:
         with located(self.place):
             require_choice(self.action, get_args(Action), "the action")
             self._require_its_fields()
-            for name in ("cost", "km", "capacity"):
+            for name in ("cost", "km", "capacity", "yearly_cost", "backup_hours"):
                 require_not_negative(getattr(self, name), f"the {name}")
             for name in ("intensity", "wind", "repair_hours"):
                 require_positive(getattr(self, name), f"the {name}")
@@ -97,7 +101,7 @@ class Change:
                 require_choice(self.installation, get_args(Installation), "the installation")
 
     def _require_its_fields(self) -> None:
-        optional = list(self.__dataclass_fields__)[3:-2]
+        optional = list(self.__dataclass_fields__)[3:-3]
         given = [name for name in optional if getattr(self, name) not in (None, (), {})]
         allowed = NEEDS[self.action] + MAY_HAVE.get(self.action, ())
         if missing := [name for name in NEEDS[self.action] if name not in given]:

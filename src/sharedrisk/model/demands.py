@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal, get_args, overload
 
 import numpy as np
@@ -39,9 +40,12 @@ class Demand:
     """The most latency, one way, that a path may have."""
     columns: Mapping[str, Any] = field(default_factory=dict, hash=False)
     """Whatever else the user knows of it. It is carried to every output."""
+    downtime_cost: float | None = None
+    """Of an hour, beside any credits."""
 
     def __post_init__(self) -> None:
         require_not_negative(self.monthly_charge, "the monthly_charge")
+        require_not_negative(self.downtime_cost, "the downtime_cost")
         require_not_negative(self.traffic, "the traffic")
         require_positive(self.max_ms, "the max_ms")
         if self.window is not None:
@@ -144,6 +148,12 @@ class Demands(Sequence[Demand]):
 
     def __repr__(self) -> str:
         return f"<Demands: {len(self):,}>"
+
+    @cached_property
+    def noun(self) -> str:
+        """A circuit is a thing that is sold, and a connection a pair of sites."""
+        sold = sum(bool(row.id or row.paths or row.monthly_charge is not None) for row in self.stated)
+        return "circuit" if 2 * sold > len(self) else "connection"
 
     @property
     def weights(self) -> Floats:

@@ -13,6 +13,12 @@ _LONGEST_QUOTE = 80
 _as_json = json.JSONEncoder(ensure_ascii=False).encode
 
 
+class Aside(str):
+    """A note that changes no figure, or that the answer says already. A terminal prints it only in full."""
+
+    __slots__ = ()
+
+
 class SharedRiskError(Exception):
     """The base of every error that sharedrisk raises on purpose."""
 

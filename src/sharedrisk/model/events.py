@@ -16,6 +16,8 @@ EVERYDAY = "everyday cuts"
 SITES = "site failures"
 GROUPS = "declared groups"
 TRENCHES = "shared trenches"
+ORDINARY = (EVERYDAY, SITES, GROUPS, TRENCHES)
+"""The causes that are no disasters."""
 LISTED = "listed risks"
 """The cause of risks whose table does not name one. Hazards name their own, such as "earthquakes"."""
 
@@ -82,6 +84,10 @@ class EventSet:
     def rates(self) -> Floats:
         """Events a year."""
         return self.weights * HOURS_PER_YEAR / self.repair_hours
+
+    @property
+    def is_disaster(self) -> Flags:
+        return ~self.caused_by(*ORDINARY)
 
     def caused_by(self, *causes: str) -> Flags:
         return np.isin(self.cause, [number for number, cause in enumerate(self.causes) if cause in causes])

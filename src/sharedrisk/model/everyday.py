@@ -30,6 +30,7 @@ class EverydayCuts(NamedTuple):
     weights: Floats
     repair_hours: Floats
     assumptions: list[str]
+    by_length: Flags
 
 
 def repair_hours_of(link: Link, default: float | None = None) -> float:
@@ -66,7 +67,9 @@ def everyday_cuts(
     links = network.links
     hours = np.array([repair_hours_of(link, repair_hours) for link in links], np.float64)
     if cuts == "none":
-        return EverydayCuts(np.zeros(len(links)), hours, ["Everyday cuts are left out."])
+        return EverydayCuts(
+            np.zeros(len(links)), hours, ["Everyday cuts are left out."], np.zeros(len(links), np.bool_)
+        )
     rates = np.array([None if cuts == "length" else link.cuts_per_year for link in links], np.float64)
     shares = np.array([None if cuts == "length" else link.unavailability for link in links], np.float64)
     by_rate = ~np.isnan(rates)
@@ -89,7 +92,7 @@ def everyday_cuts(
     origins = (
         (by_rate, "Everyday cuts follow the stated cuts a year on {}."),
         (~by_rate & ~by_length, "Everyday cuts follow the stated availability on {}."),
-        (by_length, f"Everyday cuts follow from length on {{}}: one cut a year for every {km_per_cut:g} km."),
+        (by_length, f"Everyday cuts follow from length on {{}}: one cut a year for every {km_per_cut:.4g} km."),
     )
     assumptions = [text.format(counted(int(chosen.sum()), "link")) for chosen, text in origins if chosen.any()]
     for installation, km in km_by_installation.items():
@@ -98,7 +101,25 @@ def everyday_cuts(
                 f"Where they state no figures of their own, {installation} links ({len(laid):,} here) are cut once a "
                 f"year for every {km:,g} km, and a repair takes {repair_hours_of(laid[0], repair_hours):g} hours."
             )
-    return EverydayCuts(np.where(by_rate, shares, weight_of(shares)), hours, assumptions)
+    return EverydayCuts(np.where(by_rate, shares, weight_of(shares)), hours, assumptions, by_length & ~_at_sea(network))
+
+
+def _at_sea(network: Network) -> Flags:
+    return np.array([link.installation == "submarine" for link in network.links], np.bool_)
+
+
+def km_per_cut_for(total: float, network: Network, cuts: Cuts, repair_hours: float | None) -> float:
+    """The length that gives a network so many cuts a year, beside those that its links state or suffer at sea."""
+    usual = everyday_cuts(network, cuts, repair_hours or DEFAULT_REPAIR_HOURS)
+    rates = usual.weights * HOURS_PER_YEAR / usual.repair_hours
+    shared = float((-np.expm1(-usual.weights) * HOURS_PER_YEAR / usual.repair_hours)[usual.by_length].sum())
+    stated = float(rates[~usual.by_length].sum())
+    if not shared:
+        return DEFAULT_KM_PER_CUT
+    if total <= stated:
+        cause = f"`total_cuts` is {total:g}, and the links that have a rate of their own make {stated:.3g} already"
+        raise InputError(cause, "Give a larger count, or pass `cuts=length` to set their rates aside.")
+    return DEFAULT_KM_PER_CUT * shared / (total - stated)
 
 
 def trench_cuts(network: Network, everyday: EverydayCuts, sets: LinkSets, km: Floats) -> tuple[Floats, Floats]:

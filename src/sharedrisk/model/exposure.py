@@ -1,6 +1,7 @@
 """The risks behind a figure, by name."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from sharedrisk.model.availability import LinkPaths
+from sharedrisk.model.events import LISTED
+from sharedrisk.model.linksets import LinkSets
 from sharedrisk.model.network import Network
 from sharedrisk.model.risks import MINUTES_PER_YEAR, RiskModel
 from sharedrisk.runtime.arrays import Ints, SmallInts, starts_of
@@ -82,7 +85,19 @@ class Exposure:
             return f"Everyday cut of {network.link_label(links[0])}"
         if number in self.risks.names:
             return self.risks.names[number]
-        return f"Loss of {links_in_words(network, links)}"
+        cause = self._causes[number]
+        return f"{'Loss of' if cause == LISTED else f'{cause.capitalize()} cutting'} {links_in_words(network, links)}"
+
+    @cached_property
+    def _causes(self) -> Sequence[str]:
+        """By risk: that of its heaviest event."""
+        sets, events = self.risks.sets, self.risks.hazard_events
+        if events is None or len(events.causes) < 2:
+            return [events.causes[0] if events and events.causes else LISTED] * len(sets)
+        order, cause = np.argsort(events.weights, kind="stable"), np.zeros(len(sets) + len(events), np.int64)
+        number = LinkSets.joined([sets, events.sets]).distinct()[1]
+        cause[number[len(sets) :][order]] = events.cause[order]
+        return [events.causes[each] for each in cause[number[: len(sets)]].tolist()]
 
     def named(self, number: int) -> NamedRisk:
         chance = float(self.risks.probability_of(self.weights[number]))

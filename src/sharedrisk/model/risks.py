@@ -22,7 +22,7 @@ from sharedrisk.model.events import HOURS_PER_YEAR, LISTED, EventSet
 from sharedrisk.model.hazard_map import EventPlaces, HazardMap
 from sharedrisk.model.linksets import LinkSets
 from sharedrisk.model.network import Network
-from sharedrisk.runtime.arrays import Floats, Ints, frozen
+from sharedrisk.runtime.arrays import Flags, Floats, Ints, frozen
 
 Basis = Literal["time", "per-event"]
 
@@ -232,6 +232,19 @@ class RiskTable:
         return bool((np.isnan(self.rate) & np.isnan(self.unavailability)).any())
 
 
+class Footing(NamedTuple):
+    """The assumptions that decide most of a model's downtime."""
+
+    by_length: Flags
+    """The links whose cuts follow from `km_per_cut`."""
+    km_per_cut: float
+    is_default: bool
+    """Whether that rate is ours, and not the user's."""
+    repair_hours: float
+    cuts: float = 0.0
+    """Everyday cuts a year on all links."""
+
+
 @dataclass(frozen=True, eq=False)
 class RiskModel:
     """Every cause of failure on one network, as distinct link sets with positive weights on one basis.
@@ -256,6 +269,7 @@ class RiskModel:
     hazard_events: EventSet | None = None
     """On the time basis: the events behind `sets`."""
     everyday_repair_hours: Floats | None = None
+    footing: "Footing | None" = None
 
     def __post_init__(self) -> None:
         frozen(self.weights)

@@ -6,15 +6,25 @@ from typing import Any, get_args
 
 import numpy as np
 
-from sharedrisk.model.errors import InputError, counted, listed, quoted, require_choice, require_positive, short_source
-from sharedrisk.model.events import GROUPS, HOURS_PER_YEAR, LISTED, SITES, EventSet
+from sharedrisk.model.errors import (
+    Aside,
+    InputError,
+    counted,
+    listed,
+    quoted,
+    require_choice,
+    require_positive,
+    short_source,
+)
+from sharedrisk.model.events import EVERYDAY, GROUPS, HOURS_PER_YEAR, LISTED, SITES, TRENCHES, EventSet
 from sharedrisk.model.everyday import DEFAULT_KM_PER_CUT as DEFAULT_KM_PER_CUT
 from sharedrisk.model.everyday import DEFAULT_REPAIR_HOURS as DEFAULT_REPAIR_HOURS
 from sharedrisk.model.everyday import Cuts as Cuts
 from sharedrisk.model.everyday import everyday_cuts, shared_out
 from sharedrisk.model.linksets import LinkSets
 from sharedrisk.model.network import Network
-from sharedrisk.model.risks import CERTAIN, DETAILS, MEASURES, Risk, RiskModel, RiskTable, TwoStage, weight_of
+from sharedrisk.model.paths import allowed_downtime
+from sharedrisk.model.risks import CERTAIN, DETAILS, MEASURES, Footing, Risk, RiskModel, RiskTable, TwoStage, weight_of
 from sharedrisk.model.second_cables import second_cable_assumptions, with_second_cables
 from sharedrisk.model.two_stage import expanded, sampled
 from sharedrisk.runtime.arrays import Flags, Floats, starts_of
@@ -34,10 +44,13 @@ def weigh(
     per_event: bool = False,
     seed: int = 0,
     as_stated: bool = False,
+    total_cuts: float | None = None,
+    site_availability: float | None = None,
 ) -> RiskModel:
     """The model of these tables, with everyday cuts and node failures where the basis is time.
 
-    `as_stated` leaves trenches the rates that they have, for a model of the tables alone.
+    `as_stated` leaves trenches the rates that they have, for a model of the tables alone. With `total_cuts`, the
+    caller has worked out `km_per_cut` from it.
     """
     require_choice(cuts, get_args(Cuts), "`cuts`")
     for value, option in ((rate, "`rate`"), (repair_hours, "`repair_hours`"), (km_per_cut, "`km_per_cut`")):
@@ -62,7 +75,9 @@ def weigh(
             unrated[0].source,
         )
     if not (per_event or unrated):
-        model = _on_time_basis(network, tables, repair_hours or DEFAULT_REPAIR_HOURS, cuts, km_per_cut, seed, as_stated)
+        is_default = total_cuts is None and km_per_cut == DEFAULT_KM_PER_CUT
+        footing = Footing(np.zeros(0, np.bool_), km_per_cut, is_default, repair_hours or DEFAULT_REPAIR_HOURS)
+        model = _on_time_basis(network, tables, footing, cuts, site_availability, seed, as_stated)
         return replace(model, warnings=(*warnings, *model.warnings))
     if cuts in ("file", "length"):
         remedy = "Leave out one of the two." if per_event else "Pass `rate` with the number of events a year."
@@ -162,18 +177,19 @@ def _events_per_year(tables: Sequence[RiskTable], warnings: list[str]) -> float 
 def _on_time_basis(
     network: Network,
     tables: Sequence[RiskTable],
-    repair_hours: float,
+    footing: Footing,
     cuts: Cuts,
-    km_per_cut: float,
+    site_availability: float | None,
     seed: int,
     as_stated: bool,
 ) -> RiskModel:
-    notes = []
+    notes: list[str] = []
+    repair_hours = footing.repair_hours
     assumptions = [
         "Downtime is an average over many years; one year may be far better or worse. Risks strike independently.",
         f"A repair takes {repair_hours:g} hours, unless a risk or a link states its own time.",
     ]
-    cuts_of_links = everyday_cuts(network, cuts, repair_hours, km_per_cut)
+    cuts_of_links = everyday_cuts(network, cuts, repair_hours, footing.km_per_cut)
     tables, everyday = (tables, cuts_of_links.weights) if as_stated else shared_out(network, cuts_of_links, tables)
     sources = list(tables)
     assumptions += [*cuts_of_links.assumptions, *second_cable_assumptions(network), *_assumed_by(tables)]
@@ -181,7 +197,10 @@ def _on_time_basis(
         notes.append("Shared trenches add nothing with `cuts=none`: their cuts are everyday ones.")
     if not tables and not network.group_risks:
         notes.append(
-            "No hazard was given, so these figures leave out disasters and shared trenches. `risk=builtin` adds them."
+            Aside(
+                "No hazard was given, so these figures leave out disasters and shared trenches. "
+                "`risk=builtin` adds them."
+            )
         )
     if (
         network.planar
@@ -189,11 +208,18 @@ def _on_time_basis(
         and any(link.unavailability is link.cuts_per_year is None for link in network.links)
     ):
         notes.append("The network is planar: its unit of length is taken as 1 km for everyday cuts.")
-    failing = [node for node in network.nodes if node.unavailability and cuts != "none"]
+    failing = {node: node.unavailability for node in network.nodes if node.unavailability and cuts != "none"}
     if failing:
-        risks = [Risk(nodes=(n.id,), unavailability=n.unavailability, name=f"{n.name} fails") for n in failing]
-        sources.append(RiskTable.of(network, risks, cause=SITES))
         assumptions.append(f"The network gives {counted(len(failing), 'node')} an availability of their own.")
+    if site_availability is not None:
+        sites = [node for site in network.sites if (node := network.nodes[site]).unavailability is None]
+        failing |= dict.fromkeys(sites, allowed_downtime(site_availability, "`site_availability`") / (1 + 1e-10))
+        assumptions.append(
+            f"{counted(len(sites), 'site')} that state none are up {100 * site_availability:.10g} % of the time."
+        )
+    if failing:
+        risks = [Risk(nodes=(n.id,), unavailability=down, name=f"{n.name} fails") for n, down in failing.items()]
+        sources.append(RiskTable.of(network, risks, cause=SITES))
     if declared := [group for group in network.group_risks if group.name in network.groups]:
         risks = [Risk(srlg=(g.name,), **{**vars(g), "name": f"Group {g.name}"}) for g in declared]
         sources.append(RiskTable.of(network, risks, cause=GROUPS))
@@ -206,6 +232,8 @@ def _on_time_basis(
 
     everyday, hours = with_second_cables(network, everyday, cuts_of_links.repair_hours)
     blank = RiskModel(network, "time", LinkSets.of([]), np.zeros(0), everyday, everyday_repair_hours=hours)
+    count = float((cuts_of_links.weights * HOURS_PER_YEAR / cuts_of_links.repair_hours).sum())
+    blank = replace(blank, footing=footing._replace(by_length=cuts_of_links.by_length, cuts=count))
     for table in sources:
         notes += _doubts(table, weights(table))
     if (often := everyday * HOURS_PER_YEAR / hours > _MOST_A_YEAR).any() and not as_stated:
@@ -302,6 +330,21 @@ def merged(blank: RiskModel, parts: Sequence[EventSet]) -> RiskModel:
         names=joined,
         hazard_events=None if blank.everyday_repair_hours is None else events,
     )
+
+
+def scaled(model: RiskModel, cuts: Floats | float = 1.0, disasters: float = 1.0) -> RiskModel:
+    """The model if everyday cuts, by link, and disasters were so many times as frequent.
+
+    Trenches follow their links.
+    """
+    events = model.hazard_events
+    assert events is not None
+    by_link = np.ones(len(model.everyday)) * cuts
+    factors = np.where(events.is_disaster, disasters, 1.0)
+    trenches = np.flatnonzero(events.caused_by(TRENCHES, EVERYDAY) & (events.sets.sizes > 0))
+    factors[trenches] = by_link[events.sets.links[events.sets.starts[trenches]]]
+    blank = replace(model, everyday=model.everyday * by_link, whole=(), without_samples=None)
+    return merged(blank, [replace(events, weights=events.weights * factors)])
 
 
 def _one_name(names: list[str]) -> str:

@@ -58,10 +58,19 @@ class ContractRisk:
 _NO_RISK = ContractRisk(Sampled(0.0), Sampled(0.0), Sampled(0.0), Sampled(0.0))
 
 
+def accuracy_for(circuits: int) -> Accuracy:
+    return next((each for most, each in _BY_CIRCUITS.items() if circuits <= most), COARSE)
+
+
 def contract_risks(
-    index: EventIndex, circuits: Sequence[tuple[LinkPaths, Contract]], law: RepairTimes, work: Work, seed: int = 0
+    index: EventIndex,
+    circuits: Sequence[tuple[LinkPaths, Contract]],
+    law: RepairTimes,
+    work: Work,
+    seed: int = 0,
+    wanted: Accuracy | None = None,
 ) -> list[ContractRisk]:
-    accuracy = next((each for most, each in _BY_CIRCUITS.items() if len(circuits) <= most), COARSE)
+    accuracy = wanted or accuracy_for(len(circuits))
 
     def weigh(chunk: slice) -> list[ContractRisk]:
         return [

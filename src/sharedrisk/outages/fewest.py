@@ -59,7 +59,7 @@ def fewest_outages(task: Task, pairs: Ints) -> FewestOutages:
         wanted = wanted._replace(apart_km=apart_km)
     else:
         is_widest = np.ones(len(pairs), np.bool_)
-    steps = float(np.clip(_STEPS_IN_ALL * (20 if task.work.deadline else 1) / len(pairs), *_STEPS))
+    steps = float(np.clip(_STEPS_IN_ALL * (20 if task.work.has_limit else 1) / len(pairs), *_STEPS))
     shared = _Tables(task, index)
 
     def improve(chunk: slice) -> list[tuple[LinkPaths, float, bool]]:

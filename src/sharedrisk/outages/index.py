@@ -8,7 +8,7 @@ import numpy as np
 
 from sharedrisk.model.availability import LinkPaths
 from sharedrisk.model.bitsets import SparseBits, transposed
-from sharedrisk.model.events import EVERYDAY, GROUPS, HOURS_PER_YEAR, SITES, TRENCHES, EventSet
+from sharedrisk.model.events import EVERYDAY, HOURS_PER_YEAR, EventSet
 from sharedrisk.model.linksets import LinkSets
 from sharedrisk.model.risks import RiskModel
 from sharedrisk.runtime.arrays import Floats, Ints, frozen, rows_of, starts_of, take_rows
@@ -59,7 +59,7 @@ class EventIndex:
         self.rates = events.rates[rows] / HOURS_PER_YEAR
         """Events an hour."""
         self.is_everyday = events.caused_by(EVERYDAY)[rows]
-        self.is_disaster = ~events.caused_by(EVERYDAY, SITES, GROUPS, TRENCHES)[rows]
+        self.is_disaster = events.is_disaster[rows]
         self.class_hours = np.bincount(self.repair_class, self.weights) / np.bincount(self.repair_class, self.rates)
 
     @cached_property

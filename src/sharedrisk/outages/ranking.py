@@ -1,17 +1,21 @@
 """Risks ranked by what they cost circuits on the paths that these really use."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from sharedrisk.model.availability import LinkPaths
+from sharedrisk.model.events import EventSet
 from sharedrisk.model.linksets import LinkSets
 from sharedrisk.model.risks import RiskModel
 from sharedrisk.outages.breach import ContractRisk
 from sharedrisk.outages.frequency import exposed_chance, state_chances
 from sharedrisk.outages.index import EventIndex, SetsByLink
-from sharedrisk.runtime.arrays import Floats, Ints
+from sharedrisk.routing.answers import Answers
+from sharedrisk.runtime.arrays import Floats, Ints, SmallInts
+from sharedrisk.runtime.jit import kernel
 
 
 class Harm(NamedTuple):
@@ -46,11 +50,76 @@ def harm_to_circuits(risks: RiskModel, routes: Sequence[LinkPaths]) -> Harm:
     return Harm(exposed * (weights if risks.per_event else np.expm1(weights)), down, hit)
 
 
-def credits_by_risk(risks: RiskModel, index: EventIndex, contracts: Sequence[ContractRisk]) -> Floats:
-    """Each risk's part in the expected credits of a year. The parts add up to the whole."""
+def downtime_by_event(events: EventSet, link_count: int, answers: Answers, worth: Floats, per_event: bool) -> Floats:
+    """Each event's part in the sum of the connections' worth times their unavailability. The parts add up to that.
+
+    An event that cuts all paths counts whole. Of the time in which several overlap, the first path's events
+    bear half.
+    """
+    by_link, parts = SetsByLink(events.sets, link_count), np.zeros(len(events))
+    scratch = np.zeros((2, len(events)), np.int64)
+    arrays = answers.sizes, answers.starts, answers.links, answers.unavailability * 1.0
+    _apportion(by_link.starts, by_link.rows, events.weights * 1.0, *arrays, worth * 1.0, per_event, scratch, parts)
+    return parts
+
+
+@kernel
+def _apportion(
+    first_event: Ints,
+    events: Ints,
+    weights: Floats,
+    sizes: Ints,
+    starts: Ints,
+    links: SmallInts,
+    down: Floats,
+    worth: Floats,
+    per_event: bool,
+    scratch: Ints,
+    parts: Floats,
+) -> None:
+    masks, hit = scratch[0], scratch[1]
+    for row in range(len(worth)):
+        count, every, place = 0, 0, starts[row]
+        for side in range(sizes.shape[1] if worth[row] > 0 else 0):
+            for _ in range(sizes[row, side]):
+                every |= 1 << side
+                for entry in range(first_event[links[place]], first_event[links[place] + 1]):
+                    if masks[events[entry]] == 0:
+                        hit[count] = events[entry]
+                        count += 1
+                    masks[events[entry]] |= 1 << side
+                place += 1
+        fatal, on_first, on_others = 0.0, 0.0, 0.0
+        for event in hit[:count]:
+            if masks[event] == every:
+                fatal += weights[event]
+            elif masks[event] & 1:
+                on_first += weights[event]
+            else:
+                on_others += weights[event]
+        alone = min(fatal if per_event else -math.expm1(-fatal), down[row])
+        if on_first == 0 or on_others == 0:
+            alone = down[row]
+        for event in hit[:count]:
+            if masks[event] == every:
+                parts[event] += worth[row] * alone * weights[event] / max(fatal, 1e-300)
+            else:
+                side_weight = on_first if masks[event] & 1 else on_others
+                parts[event] += worth[row] * (down[row] - alone) / 2 * weights[event] / max(side_weight, 1e-300)
+            masks[event] = 0
+
+
+def credits_by_event(index: EventIndex, contracts: Iterable[ContractRisk]) -> Floats:
+    """By row of the index: its part in the expected credits of a year. The parts add up to the whole."""
     by_event = np.zeros(len(index.rates))
     for rows, money in (contract.credit_by_event for contract in contracts):
         by_event[rows] += money
+    return by_event
+
+
+def credits_by_risk(risks: RiskModel, index: EventIndex, contracts: Sequence[ContractRisk]) -> Floats:
+    """The same by risk."""
+    by_event = credits_by_event(index, contracts)
     paying = np.flatnonzero(by_event)
     sets = index.sets.take(paying)
     number = LinkSets.joined([risks.sets, sets]).distinct()[1][len(risks.sets) :]

@@ -9,12 +9,12 @@ import numpy as np
 from sharedrisk.planning.anneal import Annealer
 from sharedrisk.planning.branch_and_cut import TOLERANCE, BranchAndCut
 from sharedrisk.planning.budget import Spender
-from sharedrisk.planning.clock import Clock
 from sharedrisk.planning.curve import PlanPoint, building, dismantling, frontier
 from sharedrisk.planning.cut_separation import CutSeparator
 from sharedrisk.planning.pool import PairPool
 from sharedrisk.planning.published import mucag
 from sharedrisk.runtime.arrays import Flags, SmallInts
+from sharedrisk.runtime.work import Work
 
 _FIRST_STEPS = 40
 _MOST_STEPS = 600
@@ -44,13 +44,13 @@ class Choice(NamedTuple):
     """Whether a published strategy ran to its end, or every link of our own plan is proven needed."""
 
 
-def by_strategy(pool: PairPool, strategy: str, clock: Clock) -> Choice:
+def by_strategy(pool: PairPool, strategy: str, clock: Work) -> Choice:
     plan = pool.during(clock, lambda: mucag(pool, strategy))
     is_finished, witnesses = pool.is_sure_since(0), pool.fronts
     return Choice(plan, witnesses, _build_order(pool, plan, clock), 0.0, pool.problem.worth.sum(), is_finished)
 
 
-def cheapest(pool: PairPool, clock: Clock, until: Until, annealer: Annealer | None = None) -> Choice:
+def cheapest(pool: PairPool, clock: Work, until: Until, annealer: Annealer | None = None) -> Choice:
     """The cheapest plan that meets every demand."""
     searching = clock.part(_SEARCH_SHARE * clock.left)
     goal = annealer or pool.during(searching, lambda: Annealer(pool))
@@ -61,7 +61,7 @@ def cheapest(pool: PairPool, clock: Clock, until: Until, annealer: Annealer | No
     return Choice(goal.best, goal.witnesses, curve, tree.bound, pool.problem.worth.sum(), is_finished)
 
 
-def within_budget(pool: PairPool, budget: float, clock: Clock) -> Choice:
+def within_budget(pool: PairPool, budget: float, clock: Work) -> Choice:
     """The most worth for a budget, and among such plans the cheapest. The curve goes on to a plan that meets all."""
     problem, first = pool.problem, clock.part(0.2 * clock.left)
     full = pool.during(first, lambda: Annealer(pool))
@@ -110,5 +110,5 @@ def has_stalled(gaps: list[float]) -> bool:
     return len(gaps) > _FEWEST_TURNS and gaps[-1] > (1 - _STALL) * gaps[-1 - _STALL_TURNS]
 
 
-def _build_order(pool: PairPool, plan: Flags, clock: Clock) -> list[PlanPoint]:
+def _build_order(pool: PairPool, plan: Flags, clock: Work) -> list[PlanPoint]:
     return pool.during(clock, lambda: list(building(pool, plan)))

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sharedrisk.planning.clock import Clock
 from sharedrisk.planning.curve import PlanPoint
 from sharedrisk.planning.methods import Choice, Until, by_strategy, cheapest, within_budget
 from sharedrisk.planning.pool import PairPool
 from sharedrisk.planning.problem import Problem
 from sharedrisk.routing.answers import Answers
 from sharedrisk.runtime.arrays import Flags, Ints
+from sharedrisk.runtime.work import Work
 
 
 class PlanningOutcome(NamedTuple):
@@ -30,7 +30,7 @@ class PlanningOutcome(NamedTuple):
 
 
 def plan_upgrades(
-    problem: Problem, distance_km: float | None, method: str, budget: float | None, until: Until, clock: Clock
+    problem: Problem, distance_km: float | None, method: str, budget: float | None, until: Until, clock: Work
 ) -> PlanningOutcome:
     everyone, nothing = np.arange(len(problem)), np.zeros_like(problem.useful)
     first, is_widest = Answers.unanswered(len(problem)), True
@@ -71,7 +71,7 @@ def _choose(
     method: str,
     budget: float | None,
     until: Until,
-    clock: Clock,
+    clock: Work,
 ) -> tuple[Choice, Answers]:
     """A plan for some demands, and pairs that show what it does for them."""
     if not len(rows):

@@ -10,14 +10,13 @@ import numpy as np
 
 from sharedrisk.model.availability import Evaluator, LinkPaths
 from sharedrisk.model.risks import CERTAIN
-from sharedrisk.planning.clock import Clock
 from sharedrisk.planning.pair_cache import PairCache, Store, add_gains, add_losses, prune, shelve_safest, sift
 from sharedrisk.planning.pairs import DOUBTS, PATIENCE, Ground, new_room
 from sharedrisk.planning.problem import Problem, with_everyday
 from sharedrisk.routing.answers import Answers
 from sharedrisk.routing.link_distances import no_nearness
 from sharedrisk.runtime.arrays import Array, Flags, Floats, Ints, SmallInts, take_rows
-from sharedrisk.runtime.work import spans
+from sharedrisk.runtime.work import Work, spans
 
 Answer = TypeVar("Answer")
 
@@ -31,7 +30,7 @@ _HASTY = 40
 class PairPool:
     """Where links fail independently the kernels search for themselves; otherwise the router is asked."""
 
-    def __init__(self, problem: Problem, clock: Clock, slots: int = 24) -> None:
+    def __init__(self, problem: Problem, clock: Work, slots: int = 24) -> None:
         self.problem, self.clock, self.everyone = problem, clock, np.arange(len(problem))
         risks, wanted, links = problem.risks, problem.wanted, len(problem.costs)
         alone = risks.sets.total_by_link(risks.weights, links) if problem.is_plain else 0.0
@@ -48,10 +47,10 @@ class PairPool:
         self.anchors = self.fronts
         """By demand: a pair that meets it once it is all upgraded. Whoever fills the pool sets them."""
 
-    def follow(self, clock: Clock) -> None:
+    def follow(self, clock: Work) -> None:
         self.clock, self.store = clock, self.store._replace(room=self.store.room._replace(stop=clock.stop))
 
-    def during(self, clock: Clock, job: Callable[[], Answer]) -> Answer:
+    def during(self, clock: Work, job: Callable[[], Answer]) -> Answer:
         """Do a job whose searches end with this clock. From then on it has only the cached pairs."""
         self.follow(clock)
         return clock.run(job)
@@ -250,7 +249,7 @@ def _disaster_weights(evaluate: Evaluator, paths: LinkPaths) -> tuple[float, flo
     return max(first - shared, 0), max(second - shared, 0), shared
 
 
-def relaxed(problem: Problem, clock: Clock) -> Problem:
+def relaxed(problem: Problem, clock: Work) -> Problem:
     """A problem of independent links that every plan for the given one solves too.
 
     A pair is down if the risks of single links take both paths down, or if the wider risks do. The two are independent,

@@ -36,6 +36,8 @@ class Problem:
     task: Task
     """Routing as it is today, whose indexes serve every plan."""
     shared_cuts: float = 0.0
+    offered: Flags | None = None
+    """The links that may be upgraded, if not all."""
 
     @classmethod
     def of(
@@ -60,11 +62,9 @@ class Problem:
     @cached_property
     def upgraded(self) -> Floats:
         """Each link's everyday weight with a second cable."""
-        return np.where(self._has_two, self.risks.everyday, doubled(self.risks.everyday, self.shared_cuts))
-
-    @property
-    def _has_two(self) -> list[bool]:
-        return [link.shared_cuts is not None for link in self.risks.network.links]
+        stays = np.array([link.shared_cuts is not None for link in self.risks.network.links])
+        stays = stays if self.offered is None else stays | ~self.offered
+        return np.where(stays, self.risks.everyday, doubled(self.risks.everyday, self.shared_cuts))
 
     @cached_property
     def useful(self) -> Flags:

@@ -2,17 +2,18 @@
 
 from typing import NamedTuple
 
+import highspy
 import numpy as np
 
-from sharedrisk.planning.simplex import NO_SOLUTION, Rows, new_basis, optimise
 from sharedrisk.runtime.arrays import Flags, Floats, Ints
 
 VIOLATED = 2e-3
 _MOST_NEW = 30
 _MOST_CUTS = 8000
 _MOST_ENTRIES = 1 << 22
-_MOST_PIVOTS = 10_000
-"""In one solve, and before a basis is given up for the rounding errors that it has gathered."""
+_MOST_SLACK = 50
+_FAR = 1e7
+_OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off"}
 _ENTRIES_A_BRANCH = 3000
 """Those that take as long as a branch of the pair search, which is the unit of effort."""
 _STEP = 2.0**-14
@@ -39,7 +40,7 @@ class Relaxation:
     """Minimises over columns from 0 to 1: first the links, then perhaps one for each demand, which is 1 if it is met.
 
     If demands have columns, a cut asks only for as much as its demand's. Some thousands of cuts are kept, and a new one
-    takes the place of the one that has been out of use longest.
+    takes the place of the one that has been out of use longest. HiGHS holds only those that bind or lately did.
     """
 
     def __init__(self, objective: Floats, links: int, side: tuple[Floats, float] | None = None) -> None:
@@ -49,65 +50,83 @@ class Relaxation:
         room = max(min(_MOST_CUTS, _MOST_ENTRIES // links), 100)
         coefficients, least = side or (np.zeros(len(objective)), 0.0)
         largest = float(np.abs(coefficients).max()) or 1.0
-        dense, claims = np.zeros((room, links), np.float32), np.full(room, -1)
-        self._rows = Rows(dense, claims, coefficients / largest, np.full(room, 1.0 - self._has_claims))
-        self._rows.least[0] = least / largest
-        self._basis, self._pivots = new_basis(room, len(objective)), 0
-        self._last_use, self._count, self._solves = np.zeros(room, np.int64), 1, 0
-        self.demand_of = np.zeros(room, np.int64)
+        self._side, self._least = coefficients / largest, least / largest
+        self._cuts, self.demand_of = np.zeros((room, links), np.float32), np.zeros(room, np.int64)
+        self._last_use, self._count, self._solves = np.zeros(room, np.int64), 0, 0
+        self._highs, self._columns = highspy.Highs(), np.arange(len(objective), dtype=np.int32)
+        for option, value in _OPTIONS.items():
+            self._highs.setOptionValue(option, value)
+        self._highs.addVars(len(objective), np.zeros(len(objective)), np.ones(len(objective)))
+        self._highs.changeColsCost(len(objective), self._columns, self._objective)
+        self._highs.addRow(self._least, np.inf, len(objective), self._columns, self._side)
+        self._held = np.zeros(0, np.int64)
+        """The cuts that follow `side` in HiGHS's rows."""
         self.effort = 0
-
-    @property
-    def _basic(self) -> Ints:
-        return self._basis.rows[: self._basis.size.item(0)]
 
     def add(self, cut: Cut) -> None:
         row = self._count
         if row == len(self._last_use):
             stamps = self._last_use.copy()
-            stamps[0] = stamps[self._basic] = self._solves + 1
+            stamps[self._held] = self._solves + 1
             if stamps[row := int(stamps.argmin())] > self._solves:
                 return
-        self._rows.dense[row], self.demand_of[row] = np.ceil(cut.coefficients / _STEP) * _STEP, cut.demand
-        self._rows.claim[row] = self._links + cut.demand if self._has_claims else -1
+        self._cuts[row], self.demand_of[row] = np.ceil(cut.coefficients / _STEP) * _STEP, cut.demand
         self._last_use[row], self._count = self._solves, max(self._count, row + 1)
 
     def solve(self, low: Floats, high: Floats, cutoff: float, likely: Ints, stop: Flags) -> Solution:
         """The optimum, unless the bound passes `cutoff` or `stop` is set first. The `likely` cuts are tried first."""
-        basis, left, watched = self._basis, _MOST_PIVOTS, np.union1d(self._basic, np.append(likely, 0))
-        self._solves += 1
-        if self._pivots > _MOST_PIVOTS:
-            basis.size[0] = self._pivots = 0
+        highs, self._solves = self._highs, self._solves + 1
+        highs.changeColsBounds(len(low), self._columns, low, high)
         while True:
-            pivots = optimise(self._rows, basis, self._objective, low, high, watched, left, stop)
-            if pivots == NO_SOLUTION:
-                solution, basis.size[0] = self._bounded(low, high), 0
-                return solution
-            left, self._pivots = left - pivots, self._pivots + pivots
-            entries = pivots * len(watched) * (self._links + len(watched)) + self._count * self._links // 4
-            self.effort += 20 + entries // _ENTRIES_A_BRANCH
-            is_past = self._objective @ basis.values * self._scale > cutoff
-            if not left or is_past or not len(broken := self._broken()):
-                return self._bounded(low, high)
-            watched = np.concatenate([[0], self._basic, broken])
+            self._hold(likely)
+            highs.run()
+            entries = highs.getInfo().simplex_iteration_count * len(self._held) * self._links
+            self.effort += 20 + (entries + self._count * self._links // 4) // _ENTRIES_A_BRANCH
+            if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+                # Prices that grow along a ray of the dual show that there is no solution.
+                ray = np.abs(highs.getDualRay()[2])
+                return self._bounded(high, _FAR * ray / (ray.max(initial=0) or 1), low, high)
+            found = highs.getSolution()
+            values = np.array(found.col_value)
+            likely = self._broken(values)
+            if stop[0] or self._objective @ values * self._scale > cutoff or not len(likely):
+                break
+        solution = self._bounded(values, np.maximum(found.row_dual, 0), low, high)
+        if len(slack := np.flatnonzero(np.array(found.row_value[1:]) > self._cut_least + 1e-6)) > _MOST_SLACK:
+            highs.deleteRows(len(slack), (slack + 1).astype(np.int32))
+            self._held = np.delete(self._held, slack)
+        return solution
 
-    def _bounded(self, low: Floats, high: Floats) -> Solution:
-        """Lagrange's bound, which holds for any prices that are not negative."""
-        prices = self._basis.prices[: len(self._basic)]
-        rows, prices = self._basic[prices > 0], prices[prices > 0]
-        self._last_use[rows] = self._solves
-        reduced = self._objective - prices[rows == 0].sum() * self._rows.side
-        reduced[: self._links] -= np.einsum("i,ij->j", prices, self._rows.dense[rows])
+    @property
+    def _cut_least(self) -> float:
+        return 0.0 if self._has_claims else 1.0
+
+    def _dense(self, cuts: Ints) -> Floats:
+        rows = np.zeros((len(cuts), len(self._columns)))
+        rows[:, : self._links] = self._cuts[cuts]
         if self._has_claims:
-            reduced += np.bincount(self._rows.claim[rows[rows > 0]], prices[rows > 0], len(reduced))
-        bound = float(prices @ self._rows.least[rows] + reduced @ np.where(reduced > 0, low, high))
-        values = np.clip(self._basis.values, low, high)
-        return Solution(values, bound * self._scale, reduced * self._scale, rows[rows > 0])
+            rows[np.arange(len(cuts)), self._links + self.demand_of[cuts]] = -1
+        return rows
 
-    def _broken(self) -> Ints:
+    def _hold(self, cuts: Ints) -> None:
+        cuts = np.setdiff1d(cuts, self._held)
+        row, column = np.nonzero(dense := self._dense(cuts))
+        limits = np.full(len(cuts), self._cut_least), np.full(len(cuts), np.inf)
+        starts = np.searchsorted(row, np.arange(len(cuts)))
+        self._highs.addRows(len(cuts), *limits, len(row), starts, column, dense[row, column])
+        self._held = np.append(self._held, cuts)
+
+    def _bounded(self, values: Floats, prices: Floats, low: Floats, high: Floats) -> Solution:
+        """Lagrange's bound, which holds for any prices that are not negative."""
+        cuts, paid = self._held[prices[1:] > 0], prices[1:][prices[1:] > 0]
+        self._last_use[cuts] = self._solves
+        reduced = self._objective - prices[0] * self._side - np.einsum("i,ij->j", paid, self._dense(cuts))
+        bound = prices[0] * self._least + paid.sum() * self._cut_least + reduced @ np.where(reduced > 0, low, high)
+        return Solution(np.clip(values, low, high), float(bound) * self._scale, reduced * self._scale, cuts)
+
+    def _broken(self, values: Floats) -> Ints:
         """The cuts that the solution breaks most."""
-        values, cuts = self._basis.values, slice(1, self._count)
-        excess = np.einsum("ij,j->i", self._rows.dense[cuts], values[: self._links].astype(np.float32))
-        excess -= values[self._rows.claim[cuts]] if self._has_claims else 1
+        excess = np.einsum("ij,j->i", self._cuts[: self._count], values[: self._links].astype(np.float32))
+        excess -= values[self._links + self.demand_of[: self._count]] if self._has_claims else 1
         rows = np.flatnonzero(excess < -VIOLATED)
-        return 1 + rows[np.argsort(excess[rows], kind="stable")[: _MOST_NEW * (5 if self._has_claims else 1)]]
+        return rows[np.argsort(excess[rows], kind="stable")[: _MOST_NEW * (5 if self._has_claims else 1)]]

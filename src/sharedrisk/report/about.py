@@ -4,24 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from sharedrisk.model.errors import counted, short_source
-from sharedrisk.model.events import EVERYDAY
+from sharedrisk.model.errors import Aside, counted, short_source
 from sharedrisk.model.risks import RiskModel
 from sharedrisk.results.base import Result
-
-
-def premises(result: Result) -> list[tuple[str, str]]:
-    """Which hazard was given, and what the figures count."""
-    if (risks := result._model) is None:
-        return [("Hazard", note) for note in result.warnings if note.startswith("No hazard was given")]
-    hazards = ", ".join(short_source(table.source) or "A list of risks" for table in risks.tables)
-    causes = [cause for cause in (risks.events.causes if risks.events else ()) if cause != EVERYDAY]
-    everyday = ["everyday cuts"] * bool(risks.everyday.any())
-    counting = f" The figures count {', '.join([*causes, *everyday])}." if causes or everyday else ""
-    if not hazards:
-        return [("Hazard", f"None was given, so earthquakes, storms and floods are left out.{counting}")]
-    per_event = " Each figure is the chance of being cut when one such event strikes." * risks.per_event
-    return [("Hazard", f"{hazards}.{per_event or counting}")]
 
 
 def risk_counts(risks: RiskModel | None) -> list[str]:
@@ -37,8 +22,9 @@ def risk_counts(risks: RiskModel | None) -> list[str]:
     ]
 
 
-def notes(result: Result) -> list[str]:
-    return [row["text"] for row in result.about() if row["topic"] == "note"]
+def notes(result: Result) -> list[tuple[str, bool]]:
+    """Each with whether it changes no figure."""
+    return [(result._without_folders(note), isinstance(note, Aside)) for note in result.warnings]
 
 
 def inputs(result: Result) -> list[tuple[str, list[tuple[str, Any]]]]:

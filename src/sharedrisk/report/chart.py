@@ -19,6 +19,15 @@ _DEGREE_STEP = 1e-6
 _LEAST_MARGIN_DEGREES = 12.0
 _LAND_DETAIL = 4000
 """Coasts are true to one part in so many of the map's extent."""
+_STRONG = 0.3
+"""A hazard that causes this share of the links' downtime gets the darkest shade."""
+
+
+def _strength(risks: RiskModel, cause: str) -> float:
+    if (events := risks.events) is None:
+        return 1.0
+    weights = events.weights * events.sets.sizes
+    return min(float(weights[events.caused_by(cause)].sum() / (weights.sum() or 1)) / _STRONG, 1.0)
 
 
 class Chart:
@@ -36,7 +45,11 @@ class Chart:
 
     def data(self, risks: RiskModel | None) -> dict[str, Any]:
         network = self.network
-        pictures = [table.hazard_map.around(network) for table in risks.tables if table.hazard_map] if risks else []
+        pictures = [
+            (table.hazard_map.around(network), _strength(risks, table.cause))
+            for table in (risks.tables if risks else ())
+            if risks and table.hazard_map
+        ]
         return {
             "planar": network.planar,
             "middle": self.middle,
@@ -47,7 +60,7 @@ class Chart:
             "groups": list(network.groups.items()),
             **self._routes(),
             "land": self._land(),
-            "hazards": [self._raster(picture) for picture in pictures if picture],
+            "hazards": [self._raster(picture, strength) for picture, strength in pictures if picture],
         }
 
     def _links(self, risks: RiskModel | None) -> list[tuple[Any, ...]]:
@@ -78,10 +91,10 @@ class Chart:
         sizes = shapely.get_num_coordinates(coasts)
         return packed_lines(starts_of(sizes[sizes > 3]), shapely.get_coordinates(coasts[sizes > 3])[:, ::-1], 0.01)
 
-    def _raster(self, picture: HazardMap) -> dict[str, Any]:
-        """Shades from 0 to 9, over the two orders of magnitude below the densest places."""
+    def _raster(self, picture: HazardMap, strength: float) -> dict[str, Any]:
+        """Shades from 0 to 9, over the two orders of magnitude below the densest places of a strong hazard."""
         positive = picture.density[picture.density > 0]
         top = np.quantile(positive, 0.995) if len(positive) else 1.0
-        shades = np.clip(9.99 + 5 * np.log10(np.maximum(picture.density / top, 1e-9)), 0, 9).astype(int)
+        shades = np.clip(9.99 + 5 * np.log10(np.maximum(strength * picture.density / top, 1e-9)), 0, 9).astype(int)
         rows = ["".join(map(str, row)) for row in shades.tolist()]
         return {"west": picture.west, "south": picture.south, "step": picture.step, "rows": rows}

@@ -23,6 +23,7 @@ def as_page(result: Result) -> str:
 
     view, risks, script = result.view(), result._model, bundle.script()
     tables = [table for table in view.tables if table.on_page]
+    size = view.headline.removeprefix(f"{result.network.name or 'The network'}: ")
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "assets")
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
@@ -32,7 +33,10 @@ def as_page(result: Result) -> str:
         tables=tables,
         name=result.network.name or "Network",
         risks=risks,
-        premises=[*about.premises(result), *view.premises],
+        subtitle=size[:1].upper() + size[1:] if size != view.headline else "",
+        findings=[*([] if size != view.headline else [f"{size.removesuffix('.')}."]), *view.findings],
+        details=[*filter(None, [view.scope]), *view.details],
+        assumed=result._assumed(view),
         risk_counts=about.risk_counts(risks),
         inputs=about.inputs(result),
         notes=about.notes(result),
@@ -52,7 +56,7 @@ def _data(result: Result, view: View, tables: list[Table]) -> dict[str, Any]:
     return {
         "perEvent": result.per_event,
         **chart.data(risks),
-        "tables": [table_data(network, table) for table in tables],
+        "tables": [table_data(network, table, result.per_event) for table in tables],
         "risks": risks and risk_list(result._exposure, paths),
         "curves": [_curve(network, curve) for curve in view.curves],
         "heat": view.shading and _heat(chart, view.shading),
@@ -70,7 +74,7 @@ def _curve(network: Network, curve: Curve) -> dict[str, Any]:
         built = set(link_numbers(network, dot.links))
         dots.append(
             {"x": plain(dot.x), "y": plain(dot.y), "name": dot.name, "label": dot.label, "isChosen": dot.is_chosen}
-            | {"differs": sorted(built ^ before), "lines": plain(dot.lines)}
+            | {"differs": sorted(built ^ before), "lines": plain(dot.lines), "steps": list(dot.steps)}
         )
         before = built
     return {

@@ -12,6 +12,7 @@ from sharedrisk.model.exposure import Exposure
 from sharedrisk.model.network import Network
 from sharedrisk.model.risks import Basis, RiskModel
 from sharedrisk.model.settings import spelled
+from sharedrisk.results.assumptions import deciding_assumptions
 from sharedrisk.results.notebook import as_html
 from sharedrisk.results.provenance import Provenance, model_digest
 from sharedrisk.results.view import View
@@ -92,6 +93,28 @@ class Result(ABC):
     def _spelled(self, text: str) -> str:
         return spelled(text, self._awkward_names) if "`" in text else text
 
+    def _without_folders(self, text: str) -> str:
+        """Folders are private, and long."""
+        for source in self._sources:
+            text = text.replace(source, short_source(source) or source)
+        return text
+
+    @cached_property
+    def _sources(self) -> list[str]:
+        names = [self.network.source, *(table.source for table in (self._model.tables if self._model else ()))]
+        names += self._provenance.names if self._provenance else ()
+        return sorted({name for name in names if "/" in name or "\\" in name}, key=len, reverse=True)
+
+    def _assumed(self, view: View) -> list[str]:
+        return [*(deciding_assumptions(self._model) if self._model else ()), *view.assumed]
+
+    @property
+    def currency(self) -> str:
+        """The label of its money, if one is known."""
+        if not (known := self._provenance):
+            return ""
+        return known.settings.get("currency") or (known.demands and known.demands.currency) or ""
+
     def _files(self) -> tuple[str, ...]:
         return self._provenance.files if self._provenance else ()
 
@@ -105,10 +128,7 @@ class Result(ABC):
             facts += [("basis", risks.basis), *(("risks", source) for source in sources[1:] if source)]
             facts += [("assumption", text) for text in risks.assumptions]
         facts += [*(("note", text) for text in self.warnings), ("sharedrisk", __version__)]
-        for source in sources:
-            if name := short_source(source):
-                facts = [(topic, text.replace(source, name)) for topic, text in facts]
-        return [{"topic": topic, "text": self._spelled(text)} for topic, text in facts]
+        return [{"topic": topic, "text": self._spelled(self._without_folders(text))} for topic, text in facts]
 
     def to_frame(self, table: str | None = None) -> "pandas.DataFrame":
         """The main table, or another of `tables()` by name, for pandas."""

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sharedrisk.results.units import amount, unit
+from sharedrisk.results.units import amount, downtime
 
 
 class Bounds(NamedTuple):
@@ -11,4 +11,5 @@ class Bounds(NamedTuple):
 
     def as_downtime(self, per_event: bool) -> str:
         """One figure where the two read alike."""
-        return f"{' to '.join(dict.fromkeys(amount(bound, per_event) for bound in self))} {unit(per_event)}"
+        low, high = (amount(bound, per_event, in_words=True) for bound in self)
+        return downtime(self.high, per_event) if low == high else f"{low} to {downtime(self.high, per_event)}"

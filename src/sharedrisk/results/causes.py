@@ -27,9 +27,10 @@ def cause_table(unavailability: Floats, causes: Sequence[str], errors: Floats | 
     columns = [
         Column("share", "of downtime", "share"),
         Column("mean", "" if is_one else "mean", "downtime"),
-        *[Column("most", "most", "downtime", "The highest figure of any connection")] * (not is_one),
         Column("name", "cause"),
     ]
+    if not is_one:
+        columns.insert(2, Column("most", "at most", "downtime", "The highest figure of any connection"))
     findings = []
     if errors is not None:
         shares = errors[totals > 0] / totals[totals > 0]
@@ -39,7 +40,7 @@ def cause_table(unavailability: Floats, causes: Sequence[str], errors: Floats | 
             f"{'' if is_one else 'typically '}{size}; `simulated_years` lowers it."
         )
     note = f"Of {whose}. Time in which separate failures overlap is shared among their causes."
-    return [Table(CAUSES, "Downtime by cause", columns, rows, note, heading="Downtime by cause", findings=findings)]
+    return [Table(CAUSES, "Downtime by cause", columns, rows, note, printed=0, findings=findings)]
 
 
 def causes_of(connections: Sequence[Connection], whose: str) -> list[Table]:
@@ -59,9 +60,3 @@ def link_causes(risks: RiskModel) -> list[str]:
     order = [cause for cause in np.argsort(-totals, kind="stable").tolist() if totals[cause] > 0]
     parts = [f"{events.causes[cause]} {percent(totals[cause] / totals.sum())}" for cause in order]
     return [f"Links' downtime by cause: {', '.join(parts)}."] if len(parts) > 1 else []
-
-
-def hazard_assumptions(risks: RiskModel) -> list[str]:
-    """Those of the model's assumptions that its hazards bring."""
-    own = {text for table in risks.tables for text in table.assumptions}
-    return [text for text in risks.assumptions if text in own]

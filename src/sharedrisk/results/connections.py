@@ -1,9 +1,9 @@
 """Connections and routes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from math import isnan
-from typing import Any
+from typing import Annotated, Any
 from weakref import WeakKeyDictionary
 
 from sharedrisk.model.demands import Demands
@@ -14,7 +14,8 @@ from sharedrisk.outages.causes import CauseSplit, cause_split
 from sharedrisk.outages.frequency import Outages, outages
 from sharedrisk.outages.index import event_index
 from sharedrisk.outages.repairs import RepairTimes
-from sharedrisk.results.units import down_verb, downtime, nines
+from sharedrisk.results.units import up_and_down
+from sharedrisk.results.view import shown_as
 from sharedrisk.routing.answers import Answers
 
 MOST_BLOCKING = 10
@@ -32,35 +33,46 @@ class Connection:
     source: str
     target: str
     paths: tuple[Path, ...]
-    unavailability: float
+    unavailability: Annotated[float, shown_as("down a year", "downtime", "When all its paths are down at once")]
     downtime_minutes_per_year: float | None
     """None on the per-event basis."""
-    independent_estimate: float
-    """The unavailability that link-by-link arithmetic claims."""
-    id: str | None = field(default=None, kw_only=True)
+    independent_estimate: Annotated[
+        float, shown_as("link by link", "downtime", "What is claimed if links are taken to fail one by one")
+    ]
+    _: KW_ONLY
+    id: str | None = None
     """That of its demand."""
-    columns: Mapping[str, Any] = field(default_factory=dict, kw_only=True, hash=False)
+    columns: Mapping[str, Any] = field(default_factory=dict, hash=False)
     """The user's own columns of its demand."""
-    outages_per_year: float | None = field(default=None, kw_only=True)
+    outages_per_year: Annotated[float | None, shown_as("outages a year", "figure", "How often it goes down")] = None
     """This and all that follow are None per event."""
-    mean_outage_hours: float | None = field(default=None, kw_only=True)
-    p90_outage_hours: float | None = field(default=None, kw_only=True)
-    """Nine outages in ten are no longer."""
-    by_cause: Mapping[str, float] | None = field(default=None, kw_only=True, hash=False)
+    mean_outage_hours: Annotated[float | None, shown_as("hours each", "figure", "An outage's mean length")] = None
+    p90_outage_hours: Annotated[
+        float | None, shown_as("9 in 10 within", "figure", "Nine outages in ten last no more hours than this")
+    ] = None
+    by_cause: Mapping[str, float] | None = field(default=None, hash=False)
     """The parts of its unavailability."""
-    sampling_error: float | None = field(default=None, kw_only=True)
+    sampling_error: float | None = None
     """Where disasters are simulated: the standard error of its unavailability."""
-    window: str | None = field(default=None, kw_only=True)
-    breach_probability: float | None = field(default=None, kw_only=True)
-    """With a target: the chance that one window misses it. Each `_error` is one standard error."""
-    breach_probability_error: float | None = field(default=None, kw_only=True)
-    breach_probability_year: float | None = field(default=None, kw_only=True)
-    """The chance that some window of a year does."""
-    breach_probability_year_error: float | None = field(default=None, kw_only=True)
-    expected_credit_per_year: float | None = field(default=None, kw_only=True)
-    expected_credit_per_year_error: float | None = field(default=None, kw_only=True)
-    expected_credit_without_disasters: float | None = field(default=None, kw_only=True)
-    expected_credit_without_disasters_error: float | None = field(default=None, kw_only=True)
+    window: str | None = None
+    breach_probability: Annotated[
+        float | None,
+        shown_as("breach in a window", "share", "The chance that one month, or other window, misses the target"),
+    ] = None
+    breach_probability_error: float | None = None
+    """Each `_error` is one standard error."""
+    breach_probability_year: Annotated[
+        float | None, shown_as("breach in a year", "share", "The chance that some window of a year misses the target")
+    ] = None
+    breach_probability_year_error: float | None = None
+    expected_credit_per_year: Annotated[
+        float | None, shown_as("credits a year", "money", "The credits to expect in an average year")
+    ] = None
+    expected_credit_per_year_error: float | None = None
+    expected_credit_without_disasters: Annotated[
+        float | None, shown_as("without disasters", "money", "The credits a year if disasters are excused")
+    ] = None
+    expected_credit_without_disasters_error: float | None = None
 
     @property
     def availability(self) -> float:
@@ -90,9 +102,12 @@ class Route(Connection):
 
     lower_bound: float
     optimal: bool
-    floor: float
-    """The risk of the single events that separate the two ends."""
-    separation_km: float | None = None
+    floor: Annotated[
+        float, shown_as("unavoidable", "downtime", "From single events that part its ends, which no routing avoids")
+    ]
+    separation_km: Annotated[float | None, shown_as("km apart", "figure", "The least distance between its paths")] = (
+        None
+    )
     set_aside: tuple[str, ...] | None = None
     """The shared risk groups that no route avoids, and which the paths may therefore share."""
     meets_target: bool | None = None
@@ -122,7 +137,7 @@ def in_words(risks: RiskModel, connection: Connection) -> str:
     name = " to ".join(" or ".join(network.nodes[network.node_index[site]].name for site in end) for end in ends)
     if not connection.paths:
         return f"{name} has no route"
-    return f"{name} {down_verb(risks.per_event)} {downtime(down, risks.per_event)} ({nines(down)} nines)"
+    return f"{name} {up_and_down(down, risks.per_event)}"
 
 
 def connection_at(risks: RiskModel, demands: Demands, answers: Answers, row: int) -> Connection:

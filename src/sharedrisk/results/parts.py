@@ -1,6 +1,6 @@
 """Tables and columns that several results show."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from sharedrisk.model.errors import counted, short_source
@@ -10,19 +10,25 @@ from sharedrisk.model.paths import Path
 from sharedrisk.model.risks import RiskModel
 from sharedrisk.results.causes import link_causes
 from sharedrisk.results.connections import Connection, Route
-from sharedrisk.results.units import down_verb, downtime, figure
-from sharedrisk.results.view import Column, Table
+from sharedrisk.results.units import down_verb, downtime, figure, percent
+from sharedrisk.results.view import Column, Table, columns_of
 
 LIKELIEST = 20
-VERDICTS = {True: "met", False: "MISSED", None: ""}
+VERDICTS = {True: "met", False: "missed", None: ""}
 
-CLAIMED = "What link-by-link arithmetic gives for these paths"
-TRUE = "These paths, with links that fail together"
+CONNECTION = columns_of(Route)
+TARGET = Column("required_availability", "target", "target", "The availability that it should reach")
+VERDICT = Column("verdict", "on average", "verdict", "Whether its average over many years meets its target")
+UPTIME = CONNECTION["unavailability"]._replace(heading="up", kind="uptime", help="Its availability")
 
 
-def in_both_units(key: str, heading: str, help: str) -> list[Column]:
-    """An unavailability as nines, and as minutes a year or a share of events."""
-    return [Column(key, f"{heading} nines".strip(), "nines", help), Column(key, "", "downtime", help)]
+def figure_columns(rows: Sequence[Mapping[str, Any]], per_event: bool, currency: str = "") -> list[Column]:
+    """Those that some of these connections fill. A verdict always stands beside the chance of a breach."""
+    first = [TARGET, *([] if per_event else [UPTIME]), CONNECTION["unavailability"], VERDICT]
+    credits = CONNECTION["expected_credit_per_year"]._replace(heading=f"{currency or 'credits'} a year")
+    first += [CONNECTION["breach_probability_year"], credits]
+    rest = [column.extra() for key, column in CONNECTION.items() if all(key != each.key for each in first)]
+    return [column for column in first + rest if any(row.get(column.key) not in (None, "") for row in rows)]
 
 
 def connection_name(network: Network, source: str, target: str) -> str:
@@ -42,33 +48,28 @@ def km_text(km: float | None) -> str:
     return "?" if km is None or km != km else figure(km)
 
 
-def proof_text(route: Route) -> str:
-    proof = "proven" if route.optimal else f"gap {route.gap:.1%}" if route.unavailability else "gap 0%"
-    return proof + _sampling(route, ", ±{}")
-
-
 def proof_note(route: Route) -> str:
     if not route.paths or not (route.optimal or route.unavailability):
         return ""
-    proof = "proven" if route.optimal else f"at most {route.gap:.1%} could be gained"
+    proof = "proven" if route.optimal else f"no other is more than {percent(route.gap)} better"
     return proof + _sampling(route, " for the simulated disasters, with a sampling error of {}")
 
 
 def _sampling(route: Route, words: str) -> str:
-    return words.format(f"{route.sampling_error / route.unavailability:.1%}") if route.sampling_error else ""
+    return words.format(percent(route.sampling_error / route.unavailability)) if route.sampling_error else ""
 
 
 def target_note(is_met: bool | None) -> str:
-    return "" if is_met is None else f"{'meets' if is_met else 'misses'} its target"
+    return "" if is_met is None else f"{'meets' if is_met else 'misses'} its target on average"
 
 
 def connection_cells(network: Network, connection: Connection) -> dict[str, Any]:
-    """What every table of connections says of one: its id, its ends and the user's own columns."""
+    """What every table of connections says of one: its id, its ends, its figures and the user's own columns."""
+    figures = {key: getattr(connection, key, None) for key in CONNECTION} if connection.paths else {}
     return {
+        **figures,
         "id": connection.id,
         "name": connection_name(network, connection.source, connection.target),
-        "from": node_name(network, connection.source),
-        "to": node_name(network, connection.target),
         "by_cause": connection.by_cause,
         "ends": [network.node_index[connection.source], network.node_index[connection.target]],
         **{f"own {name}": value for name, value in connection.columns.items()},
@@ -77,9 +78,9 @@ def connection_cells(network: Network, connection: Connection) -> dict[str, Any]
 
 def connection_columns(demands: Sequence[Any], *figures: Column) -> list[Column]:
     """The id if any of these demands or connections has one, the ends, the figures, and the user's own columns."""
-    ids = [Column("id", "id")] if any(demand.id is not None for demand in demands) else []
-    own = dict.fromkeys(name for demand in demands for name in demand.columns)
-    return [*ids, Column("from", "from"), Column("to", "to"), *figures, *(Column(f"own {name}", name) for name in own)]
+    ids = [Column("id", "circuit")] if any(demand.id is not None for demand in demands) else []
+    own = [Column(f"own {name}", name, is_extra=True) for name in dict.fromkeys(n for d in demands for n in d.columns)]
+    return [*ids, Column("name", "between"), *figures, *own]
 
 
 def risk_rows(risks: Iterable[NamedRisk]) -> list[dict[str, Any]]:
@@ -113,7 +114,7 @@ def risks_by_connection(
         for rank, risk in enumerate(risks[:5])
     ]
     columns = [Column("connection", ""), Column("probability", "", "downtime"), Column("name", heading)]
-    return Table("blamed_risks", heading.capitalize(), columns, rows, on_page=False)
+    return Table("blamed_risks", heading.capitalize(), columns, rows, printed=5, on_page=False)
 
 
 def link_rows(network: Network, risks: RiskModel | None) -> list[dict[str, Any]]:
@@ -129,10 +130,14 @@ def link_rows(network: Network, risks: RiskModel | None) -> list[dict[str, Any]]
 
 
 def risk_sentences(risks: RiskModel) -> list[str]:
-    """What the risks come to, and what each source was taken to be."""
+    """What the risks come to."""
     some = downtime(risks.failure_probability(), risks.per_event)
-    sentences = [f"{counted(len(risks.sets), 'risk')}. Some link {down_verb(risks.per_event)} {some}."]
-    sentences += link_causes(risks)
+    return [f"{counted(len(risks.sets), 'risk')}. Some link {down_verb(risks.per_event)} {some}.", *link_causes(risks)]
+
+
+def source_sentences(risks: RiskModel) -> list[str]:
+    """What each source was taken to be."""
+    sentences = []
     for table in risks.tables:
         facts = [
             f"{key.replace('_', ' ')} {f'{value:.5g}' if isinstance(value, float) else value}"

@@ -18,7 +18,7 @@ from sharedrisk.model.network import Network
 from sharedrisk.model.risks import RiskModel
 
 _DIGITS = 32
-_LATER_FIELDS = {"currency"}
+_LATER_FIELDS = {"currency", "yearly_cost", "downtime_cost", "backup_hours", "node"}
 """Where these are empty, a digest is what it was before they existed."""
 
 
@@ -32,6 +32,8 @@ class Provenance:
     arguments: Mapping[str, Any] = field(default_factory=dict)
     files: tuple[str, ...] = ()
     """Those that were read, which no output may replace."""
+    names: tuple[str, ...] = ()
+    """The same, as they were given."""
 
     def to_dict(self, with_names: bool = True) -> dict[str, Any]:
         record: dict[str, Any] = {name: dict(facts) for name, facts in self._contents.items()}
@@ -115,6 +117,8 @@ def _digest(records: Iterable[Any]) -> str:
         if isinstance(value, Set):
             return sorted(value)
         fields = getattr(value, "__dict__", {}).items()
-        return {name: each for name, each in fields if each is not None or name not in _LATER_FIELDS} or str(value)
+        return {name: each for name, each in fields if name not in _LATER_FIELDS or each not in (None, ())} or str(
+            value
+        )
 
     return hashlib.sha256(json.dumps(list(records), default=plain).encode()).hexdigest()[:_DIGITS]

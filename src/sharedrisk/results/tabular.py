@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from itertools import chain, repeat
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -31,11 +32,15 @@ def connection_rows(network: Network, connections: Iterable["Connection"], with_
     return rows
 
 
-def path_rows(network: Network, connections: Iterable["Connection"], **labels: Any) -> Records:
+def path_rows(
+    network: Network, connections: Iterable["Connection"], verdicts: Iterable[bool | None] = (), **labels: Any
+) -> Records:
     """One row for each path, with the figures of its whole connection. One that has no path keeps an empty row."""
     rows = []
-    for connection in connections:
+    for connection, verdict in zip(connections, chain(verdicts, repeat(None)), strict=False):
         start, figures = _ends(network, connection) | labels, _figures(connection)
+        if verdict is not None:
+            figures["meets_target"] = verdict
         paths = [{"path": _role(position), **path.to_dict()} for position, path in enumerate(connection.paths)]
         rows += [
             with_own_columns(start | path | figures, connection.columns)

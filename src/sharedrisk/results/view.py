@@ -1,15 +1,20 @@
 """How a result shows itself: findings and typed tables. The terminal and the page are both rendered from this."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, fields
+from functools import cache
 from typing import Any, Literal, NamedTuple, Protocol
 
-from sharedrisk.results.units import amount, figure, nines, percent
+from sharedrisk.results.units import amount, figure, money, percent, promised, uptime
 from sharedrisk.runtime.arrays import Floats
 
-Kind = Literal["text", "words", "lines", "count", "figure", "precise", "share", "coordinate", "downtime", "nines"]
-"""`words` is a list of ids, and `lines` a list of texts or figures, one below the other. `downtime` and `nines` both
-take an unavailability: the first shows minutes a year, or the percentage of events."""
+_TEXTS = ("text", "words", "lines", "verdict")
+Kind = Literal[
+    "text", "words", "lines", "verdict",
+    "count", "figure", "precise", "share", "coordinate", "downtime", "uptime", "target", "money", "price",
+]  # fmt: skip
+"""`words` is a list of ids, and `lines` a list of texts, one below the other. `downtime` and `uptime` both take an
+unavailability. A `price` is exact, and `money` is an estimate."""
 
 
 class Column(NamedTuple):
@@ -18,14 +23,26 @@ class Column(NamedTuple):
     kind: Kind = "text"
     help: str = ""
     """What it means, to someone who has read no paper."""
+    is_extra: bool = False
+    """Whether a first screen leaves it out."""
 
     @property
     def is_number(self) -> bool:
-        return self.kind not in ("text", "words", "lines")
+        return self.kind not in _TEXTS
+
+    def label(self, per_event: bool) -> str:
+        if self.kind != "downtime":
+            return self.heading
+        return (self.heading or "down a year").replace("down a year", "of events" if per_event else "down a year")
+
+    def extra(self) -> "Column":
+        return self._replace(is_extra=True)
 
     def text(self, value: Any, per_event: bool) -> str:
         if value is None or value != value:
             return ""
+        if isinstance(value, str):
+            return value
         match self.kind:
             case "words":
                 return " ".join(value)
@@ -42,10 +59,26 @@ class Column(NamedTuple):
             case "coordinate":
                 return f"{value:.5f}"
             case "downtime":
-                return f"-{amount(-value, per_event)}" if value < 0 else amount(value, per_event)
-            case "nines":
-                return nines(value)
+                return amount(value, per_event)
+            case "uptime":
+                return uptime(value)
+            case "target":
+                return promised(value)
+            case "money" | "price":
+                return money(value, is_exact=self.kind == "price")
         return str(value)
+
+
+def shown_as(heading: str, kind: Kind, help: str) -> Column:
+    """Annotates a field of a result's rows. Its JSON key, its column in every output and its help follow from that."""
+    return Column("", heading, kind, help)
+
+
+@cache
+def columns_of(rows: type) -> dict[str, Column]:
+    """Those that a dataclass declares, by key."""
+    declared = ((field.name, getattr(field.type, "__metadata__", ())) for field in fields(rows))
+    return {name: about[0]._replace(key=name) for name, about in declared if about}
 
 
 class DrawnRoute(NamedTuple):
@@ -64,11 +97,9 @@ class DrawnRoute(NamedTuple):
 class Table:
     """Rows with typed columns. A row has a `name`, and these further keys put it on the map:
 
-    - `links` and `sites`: ids;
+    - `links` and `sites`: ids, and `is_bad` for a mark that must stand out;
     - `outlines`, `stretches` and `cuts`: lists of rings or lines, each an array of coordinates;
-    - for a connection, `ends` (two node positions), `routes` (a list of `DrawnRoute`) and perhaps `floor`, `by_cause`
-      and `required_availability`. A column whose key starts with `verdict` holds "met", "missed" or a remedy. Unless
-      the `note` states an order, the page puts the worst first.
+    - for a connection, `ends` (two node positions), `routes` (`DrawnRoute`s) and perhaps `floor` and `by_cause`.
     """
 
     name: str
@@ -78,14 +109,18 @@ class Table:
     note: str = ""
     """A sentence on what the rows are, and on their order."""
     _: KW_ONLY
-    printed: int | None = None
-    """The most rows that a terminal gets: by default all, and 0 for a table that only the page has."""
+    printed: int = 10
+    """The most rows on a first screen; 0 for a table that is printed only in full."""
+    leads: bool = False
+    """Whether it is part of the answer itself, which a page opens on and a brief prints."""
     on_page: bool = True
+    sheet: str = ""
+    """Its name in a workbook, if it has a sheet for people there."""
     heading: str = ""
     findings: Sequence[str] = ()
     """Sentences that open a section under that heading."""
-    drawn: Literal["when chosen", "colours", "dots", "rings"] = "when chosen"
-    """The map may always show its rows: each one's links in a colour, or a mark at the start of its `cuts`."""
+    drawn: Literal["when chosen", "colours", "dots", "rings", "numbers"] = "when chosen"
+    """How the map always shows a row: its links in a colour, a mark at the start of its `cuts`, or its number."""
 
     def records(self) -> list[dict[str, Any]]:
         """For files: the values of its columns under their keys, and the links or the geometry that place each row."""
@@ -111,7 +146,9 @@ class CurveDot(NamedTuple):
     links: Sequence[str] = ()
     """All that are built at this point."""
     lines: Sequence[Sequence[Any]] = ()
-    """The routes of links that this step adds, if the result's network lacks them."""
+    """The routes of those that the result's network lacks."""
+    steps: Sequence[str] = ()
+    """What is built, in words."""
 
 
 @dataclass(frozen=True)
@@ -156,8 +193,10 @@ class View:
     _: KW_ONLY
     scope: str = ""
     """What was looked at, in a sentence."""
-    premises: Sequence[tuple[str, str]] = ()
-    """What the reader of a page must know before any figure: a topic of one word, and a text."""
+    details: Sequence[str] = ()
+    """Further findings, which a first screen leaves out."""
+    assumed: Sequence[str] = ()
+    """What decides its figures, beside what the result's risks assume."""
     tiles: Sequence[Tile] = ()
     curves: Sequence[Curve] = ()
     marked: tuple[str, Sequence[str]] | None = None

@@ -35,7 +35,7 @@ def search_by_listing(
     least, known, wanted = score(best) if best else (np.inf, np.inf), list[list[int]](), request.paths - len(given)
     if not wanted:
         return given, True
-    steps = iter(range(10**18 if request.task.work.deadline else most_steps))
+    steps = iter(range(10**18 if request.task.work.has_limit else most_steps))
     tries_all = request.paths == 1 and _has_few_paths(request)
     for links, is_in_order in _by_availability(request, down):
         if next(steps, None) is None or request.is_over():

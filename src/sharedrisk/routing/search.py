@@ -77,6 +77,19 @@ def search(task: Task, method: Heuristic | None, wanted: Wanted, effort: int | N
     return _under_one_limit(task, method, wanted, effort)
 
 
+def safest_routes(task: Task, wanted: Wanted, singles: Flags, effort: int | None = None) -> Answers:
+    """The task's pairs, but one path for the `singles`, and where a limit allows no pair."""
+    answers = Answers.unanswered(len(singles))
+    if len(rows := np.flatnonzero(~singles)):
+        answers = answers.replaced(rows, search(task, None, wanted.take(rows), effort), np.ones(len(rows), np.bool_))
+    if not len(rows := np.flatnonzero(singles | (~answers.found & (answers.floor < 1)))):
+        return answers
+    single, instead = search(task.with_paths(1), None, wanted.take(rows), effort), ~singles[rows]
+    single.figures[instead, LOWER_BOUND] = np.minimum(single.lower_bound, answers.lower_bound[rows])[instead]
+    single.figures[instead, PROVEN] *= answers.optimal[rows][instead]
+    return answers.replaced(rows, single, np.ones(len(rows), np.bool_))
+
+
 def _under_one_limit(task: Task, method: Heuristic | None, wanted: Wanted, effort: int | None) -> Answers:
     first, is_widest = Answers.unanswered(len(wanted.pairs)), np.ones(len(wanted.pairs), np.bool_)
     if task.rules.distance_km is not None and task.rules.paths > 1:
@@ -125,7 +138,7 @@ def _at_least_edge_dual(task: Task, wanted: Wanted, answers: Answers) -> Answers
 
 def _exactly(task: Task, wanted: Wanted, first: Answers) -> Answers:
     answers = _round(task, wanted, first, FIRST_EFFORT)
-    rounds = Rounds(len(answers), FIRST_EFFORT, _MOST_EFFORT, np.inf if task.work.deadline else _DEFAULT_EFFORT)
+    rounds = Rounds(len(answers), FIRST_EFFORT, _MOST_EFFORT, np.inf if task.work.has_limit else _DEFAULT_EFFORT)
     while not task.work.is_over():
         rows, effort = rounds.next(answers)
         if not len(rows):
@@ -165,7 +178,7 @@ def _round(task: Task, wanted: Wanted, first: Answers, effort: int) -> Answers:
 def widest_separations(task: Task, pairs: Ints, wanted_km: float) -> tuple[Answers, Floats, Flags]:
     """Paths that keep the widest separation up to `wanted_km`, that separation, and whether it is proven widest."""
     shared, work = task.problem, task.work
-    effort = _MOST_EFFORT if work.deadline else max(_DEFAULT_EFFORT // len(pairs), FIRST_EFFORT)
+    effort = _MOST_EFFORT if work.has_limit else max(_DEFAULT_EFFORT // len(pairs), FIRST_EFFORT)
 
     def widen(chunk: slice) -> tuple[Answers, Floats, Flags]:
         count = chunk.stop - chunk.start

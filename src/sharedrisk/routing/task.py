@@ -91,6 +91,10 @@ class Task:
     def _indexes_with(self, graph: SearchGraph) -> dict[Any, Any]:
         return {key: graph if kept is self.search_graph else kept for key, kept in self._indexes.items()}
 
+    def under(self, work: Work) -> "Task":
+        """The same, with another clock."""
+        return replace(self, work=work)
+
     def reweighed(self, risks: RiskModel, work: Work) -> "Task":
         """The same question under other weights for the same sets of links."""
         return replace(self, risks=risks, work=work, _indexes={})

@@ -55,3 +55,12 @@ def frozen(array: Array) -> Array:
     """The same array, no longer writable."""
     array.flags.writeable = False
     return array
+
+
+def sampled_by_size(sizes: Floats, most: int) -> Floats:
+    """At most so many entries stay above 0, and stand for those between them: systematic sampling by size."""
+    if np.count_nonzero(sizes > 0) <= most:
+        return sizes
+    running = np.maximum(sizes, 0).cumsum()
+    step = running[-1] / most
+    return np.diff(np.floor(running / step + 0.5), prepend=0) * step

@@ -1,5 +1,6 @@
 """Chunks of work on threads or elsewhere, under one clock that Ctrl-C also stops."""
 
+import math
 import os
 import signal
 import threading
@@ -12,6 +13,8 @@ from itertools import islice
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
+
+from sharedrisk.runtime.stopwatch import Stopwatch
 
 Chunk = TypeVar("Chunk")
 Answer = TypeVar("Answer")
@@ -52,33 +55,86 @@ def on_threads(task: Callable[[Any], Any], work: "Work") -> Iterator[Pool]:
 
 
 class Work:
-    """The threads, the deadline and the progress callback of one command."""
+    """The threads, the clock and the progress callback of one command. Its stages get parts of it."""
 
     def __init__(
         self, threads: int | None = None, time_limit: float | None = None, progress: Progress | None = None
     ) -> None:
         self.threads = threads or _usable_cores()
-        self.deadline = None if time_limit is None else time.monotonic() + time_limit
-        self.interrupted = False
+        self.deadline = math.inf if time_limit is None else time.monotonic() + time_limit
         self.stop = np.zeros(1, np.bool_)
         """Kernels poll this flag. Once it is set they return the best that they have."""
         self.place: Callable[[Callable[[Any], Any], Work], AbstractContextManager[Pool]] = on_threads
         self.memory: Memory | None = None
         self._progress = progress
         self._grace_ends: float | None = None
+        self._whole: Work | None = None
+        self._watch, self._seconds = Stopwatch(), math.inf
+        self._ctrl_c = threading.Event()
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A result that is pickled keeps no clock, callback or connection of the call that made it."""
         return Work, (self.threads,)
 
-    def __copy__(self) -> "Work":
-        twin = Work()
-        vars(twin).update(vars(self))
+    def part(self, seconds: float) -> "Work":
+        """The same, but it ends after so many seconds if this one has not. Those leave out compiling."""
+        part = self.unhurried()
+        part._whole, part._seconds = self, min(seconds, self.left)
+        return part
+
+    def unhurried(self) -> "Work":
+        """The same with no clock, for what is a fact and no search."""
+        twin = Work(self.threads, progress=self._progress)
+        twin.place, twin.memory, twin._ctrl_c = self.place, self.memory, self._ctrl_c
         return twin
+
+    def locally(self, job: Callable[["Work"], Answer], seconds: float = math.inf) -> Answer:
+        """Do a job of many small stages in a part of the time: on this machine's threads, and with no checkpoint."""
+        part, progress = self.part(seconds), self._progress
+
+        def report(stage: str, *_: int) -> None:
+            if progress:
+                progress(stage, int(100 * part.used / ((part.used + part.left) or 1)), 100)
+
+        part.place, part.memory, part._progress = on_threads, None, None
+        watching = part.part(math.inf)
+        watching._progress = report
+        try:
+            return watching.run(lambda: job(part))
+        finally:
+            part.stop[0] = True
+
+    def run(self, job: Callable[[], Answer]) -> Answer:
+        """Do a job on another thread, while this one tells its kernels when to stop."""
+        return self.map("Planning", lambda _: job(), [None], anytime=True)[0]
+
+    @property
+    def used(self) -> float:
+        return self._watch.seconds()
+
+    @property
+    def left(self) -> float:
+        own = min(self._seconds - self.used, self.deadline - time.monotonic())
+        return max(min(own, self._whole.left if self._whole else math.inf), 0.0)
+
+    @property
+    def has_limit(self) -> bool:
+        return self.left < math.inf
+
+    @property
+    def interrupted(self) -> bool:
+        return self._ctrl_c.is_set()
+
+    def interrupt(self) -> None:
+        self._ctrl_c.set()
+        root = self
+        while root._whole:
+            root = root._whole
+        self.stop[0] = root.stop[0] = True
 
     def is_over(self) -> bool:
         """Whether the time is up or the user has interrupted."""
-        if self.deadline is not None and time.monotonic() >= self.deadline:
+        if not self.left or (self._whole and self._whole.is_over()):
             self.stop[0] = True
         return bool(self.stop[0])
 
@@ -91,8 +147,7 @@ class Work:
 
     def keep_time_for(self, rows: int) -> None:
         """End sooner by what so many rows take to write, but by no more than half of the time that is left."""
-        if self.deadline is not None:
-            self.deadline -= min(rows * _seconds_per_row.get(), max(self.deadline - time.monotonic(), 0.0) / 2)
+        self.deadline -= min(rows * _seconds_per_row.get(), self.left / 2)
 
     @contextmanager
     def hurrying(self) -> Iterator[None]:
@@ -111,7 +166,7 @@ class Work:
         """The first hurries the work, and the second abandons it."""
         if self.interrupted:
             raise KeyboardInterrupt
-        self.interrupted = self.stop[0] = True
+        self.interrupt()
 
     def map(
         self, stage: str, task: Callable[[Chunk], Answer], chunks: Sequence[Chunk], *, anytime: bool = False

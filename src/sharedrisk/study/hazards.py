@@ -1,10 +1,8 @@
 """A study's hazards: opening them, striking them on the changed network, and the assumptions that they leave idle."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Protocol, runtime_checkable
-
-import numpy as np
 
 from sharedrisk.formats.gis.geojson import Drawn
 from sharedrisk.formats.risk_files import each_hazard, open_hazard, open_hazards
@@ -15,7 +13,6 @@ from sharedrisk.model.carrying_over import carried_over
 from sharedrisk.model.errors import InputError
 from sharedrisk.model.network import Network
 from sharedrisk.model.risks import Risk, RiskModel, RiskTable
-from sharedrisk.model.weighing import weigh
 from sharedrisk.runtime.work import Work
 from sharedrisk.study.settings import STRIKING, Assumptions, among
 
@@ -79,17 +76,14 @@ def struck(source: HazardSource, unchanged: Network, network: Network, work: Wor
     return carried_over(table, unchanged, network) if table.fingerprint == unchanged.fingerprint else table
 
 
-def idle_assumptions(assumed: Assumptions, network: Network, model: RiskModel) -> dict[str, str]:
+def idle_assumptions(assumed: Assumptions, model: RiskModel) -> dict[str, str]:
     """Those that moved no figure of this model, each with the reason."""
     if model.per_event:
         reason = "figures per event have no everyday cuts and no repair times"
-        return dict.fromkeys(["km_per_cut", "repair_hours"], reason)
+        return dict.fromkeys(["km_per_cut", "total_cuts", "site_availability", "repair_hours"], reason)
     idle = {}
-    if assumed.km_per_cut != Assumptions.km_per_cut:
-        trials = [replace(assumed, rate=None, km_per_cut=assumed.km_per_cut * factor) for factor in (1, 2)]
-        own, other = (weigh(network, [], **vars(trial)).everyday for trial in trials)
-        if np.array_equal(own, other):
-            idle["km_per_cut"] = "no link's everyday cuts are worked out from it"
+    if model.footing and not model.footing.by_length.any():
+        idle = dict.fromkeys(["km_per_cut", "total_cuts"], "no link's everyday cuts are worked out from it")
     if (events := model.events) and assumed.repair_hours not in events.repair_hours[events.weights > 0]:
         idle["repair_hours"] = "every risk and link has a repair time of its own"
     return idle

@@ -152,6 +152,9 @@ class Inputs:
 def overridden(given: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
     """A hazard setting that is given anew also takes the place of a single hazard's own."""
     merged = {name: value for name, value in {**given, **settings}.items() if value is not None}
+    for given_anew, rival in (("total_cuts", "km_per_cut"), ("km_per_cut", "total_cuts")):
+        if settings.get(given_anew) is not None and rival not in settings:
+            merged.pop(rival, None)
     if "columns" in merged:
         merged["columns"] = [pair for each in (given, settings) for pair in pairs_of(each.get("columns") or ())]
     if "risk" not in settings and isinstance(risk := merged.get("risk"), list):

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from sharedrisk.formats.headings import explaining
 from sharedrisk.results.base import Result
@@ -15,23 +15,23 @@ from sharedrisk.results.provenance import Provenance, described
 from sharedrisk.study.inputs import INPUTS, file_names
 from sharedrisk.study.registry import COMMANDS, Command
 from sharedrisk.study.run import Run
-from sharedrisk.study.settings import RUNNING, STRIKING, WEIGHING, RunSettings, among, setting_of
+from sharedrisk.study.settings import RUNNING, SHARED, STRIKING, WEIGHING, RunSettings, among, setting_of
 from sharedrisk.study.signatures import declared
-
-if TYPE_CHECKING:
-    from sharedrisk.study.study import Study
+from sharedrisk.study.subject import Subject
 
 Answered = TypeVar("Answered", bound=Result)
 
 _SELF = inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)
+STUDY_OPTIONS = {"changes": INPUTS["changes"], "over": INPUTS["over"], **SHARED}
+"""What every command takes beside its network and its risks."""
 _MOVE_NO_FIGURE = ("threads", "progress", "scheduler", "checkpoint")
 
 
-def new_run(study: "Study", given: Mapping[str, Any], started: float | None = None) -> Run:
+def new_run(study: Subject, given: Mapping[str, Any], started: float | None = None) -> Run:
     return Run(RunSettings(**among({**study.settings, **given}, RUNNING)), given, started)
 
 
-def ask(study: "Study", command: Command, given: Mapping[str, Any], started: float | None = None) -> Result:
+def ask(study: Subject, command: Command, given: Mapping[str, Any], started: float | None = None) -> Result:
     """Run an analysis. `given` holds all that this call gave; what describes the study is in `study` already."""
     arguments = study._inputs.arguments_of(command.name, command.parameters) | among(given, command.parameters)
     run = new_run(study, given, started)
@@ -54,13 +54,13 @@ def _compiling_ahead(command: Command, run: Run) -> AbstractContextManager[None]
     return expecting_a_search(run.work)
 
 
-def resume(study: "Study", run: Run, command: str, demands: Any = None) -> None:
+def resume(study: Subject, run: Run, command: str, demands: Any = None) -> None:
     """Open the checkpoint, if there is one."""
     if run.settings.checkpoint is not None:
         run.resume(identity(study, run, command, demands))
 
 
-def identity(study: "Study", run: Run, command: str, demands: Any = None) -> bytes:
+def identity(study: Subject, run: Run, command: str, demands: Any = None) -> bytes:
     """What tells a call from any other. Files count by what they hold, so they may move but not change."""
     from sharedrisk.longruns.digest import digest
 
@@ -71,7 +71,7 @@ def identity(study: "Study", run: Run, command: str, demands: Any = None) -> byt
     return digest((command, record, hazards, model, described(demands, True, False)))
 
 
-def finished(result: Answered, study: "Study", run: Run) -> Answered:
+def finished(result: Answered, study: Subject, run: Run) -> Answered:
     """The result with the call's notes, and with a record of all that it rests on."""
     if not run.has_weighed:
         unused = [*(("risk", *STRIKING) if study.has_risks else ()), *WEIGHING]
@@ -80,12 +80,13 @@ def finished(result: Answered, study: "Study", run: Run) -> Answered:
         run.note(*study._inputs.explained.notes())
     of_study = [note for note in study.warnings if not note.startswith(tuple(run.taken))]
     result = replace(result, interrupted=run.work.interrupted, _provenance=_provenance(study, run))
-    notes = dict.fromkeys(map(result._spelled, (*of_study, *result.warnings, *run.all_notes)))
+    notes = dict.fromkeys(type(note)(result._spelled(note)) for note in (*of_study, *result.warnings, *run.all_notes))
     return replace(result, warnings=tuple(notes))
 
 
-def _provenance(study: "Study", run: Run) -> Provenance:
+def _provenance(study: Subject, run: Run) -> Provenance:
     settings = {**study.settings, **vars(run.settings)}
+    files = tuple(name for name in (*study._inputs.files, *run.files) if os.path.exists(name))  # noqa: PTH110
     return Provenance(
         study.network,
         study.physical,
@@ -97,7 +98,8 @@ def _provenance(study: "Study", run: Run) -> Provenance:
             if value is not None and name not in _MOVE_NO_FIGURE
         },
         dict(sorted(run.arguments.items())),
-        tuple(os.path.abspath(name) for name in (*study._inputs.files, *run.files) if os.path.exists(name)),  # noqa: PTH100, PTH110
+        tuple(map(os.path.abspath, files)),
+        files,
     )
 
 
@@ -109,14 +111,16 @@ def about(command: Command) -> str:
 def _method(name: str) -> Callable[..., Any]:
     command = COMMANDS[name]
 
-    own = list(command.parameters.values())
-
     def body(given: dict[str, Any]) -> Result:
         study = given.pop("self")
-        return ask(study, command, given, time.monotonic()) if command.is_analysis else command.function(study, **given)
+        if not command.is_analysis:
+            return command.function(study, **given)
+        started, other = time.monotonic(), given.keys() & STUDY_OPTIONS.keys() - RUNNING.keys() - own.keys()
+        return ask(study.with_settings(**among(given, other)), command, given, started)
 
     # A command that makes its own studies takes this one in place of its first argument.
-    parameters = [_SELF, *(own if command.is_analysis else [*own[1:-1], INPUTS["changes"]]), *RUNNING.values()]
+    own = command.parameters if command.is_analysis else dict(list(command.parameters.items())[1:-1])
+    parameters = [_SELF, *(own | STUDY_OPTIONS | own).values()]
     return declared(f"Study.{name}", about(command), parameters, command.result, body)
 
 

@@ -18,6 +18,8 @@ class Command:
     """What follows the name on a command line, with settings named as in messages."""
     report: str | None = None
     """The file that the command line writes unless it is told of another."""
+    leads: bool = False
+    """Whether it is one of the few that a planner needs."""
     has_several_studies: bool = False
     searches_routes: bool = False
     """If so, a first run compiles the exact search on a second core."""
@@ -53,9 +55,10 @@ COMMANDS = {
         Command(
             "assess",
             "analyses.assess.analysis",
-            "How exposed am I, and what should I do? With no network, it runs a built-in example.",
+            "How exposed am I, why, and what should I do? With no network, it runs a built-in example.",
             "network.gml `risk=forecast.dat` `years=5`",
             report="sharedrisk-report.html",
+            leads=True,
             searches_routes=True,
         ),
         Command("info", "analyses.info", "Was my map read as I meant it?", _GERMANY),
@@ -80,8 +83,9 @@ COMMANDS = {
         Command(
             "route",
             "analyses.route.analysis",
-            "Which route, or set of routes, is safest?",
+            "What can I offer this customer? The safest routes, and the availability that is safe to sign.",
             f"{_GERMANY} Hamburg Muenchen `paths=2`",
+            leads=True,
             searches_routes=True,
         ),
         Command(
@@ -93,8 +97,9 @@ COMMANDS = {
         Command(
             "invest",
             "analyses.invest.analysis",
-            "What should I buy? New routes and other changes, for a budget or a target.",
+            "What should I buy, and does it pay?",
             f"{_POLSKA} `budget=400` `max_link_km=250` -o plan.csv",
+            leads=True,
         ),
         Command(
             "upgrade",

@@ -1,7 +1,8 @@
 """One call on a study: its threads, clock, seed, checkpoint and cluster, and the notes that it gathers."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, Any
 
 from sharedrisk.model.demands import Demands
@@ -31,16 +32,38 @@ class Run:
         self.taken: list[str] = []
         """The beginnings of the study's notes that do not hold for this call."""
         self.work = Work(settings.threads, settings.time_limit, settings.progress)
-        self._started = time.monotonic() if started is None else started
+        if started is not None:
+            self.work.deadline -= time.monotonic() - started
         self._checkpoint: Checkpoint | None = None
-        self.limit_by_default(settings.time_limit)
         if settings.scheduler is not None:
             self.work.place = _cluster(settings.scheduler)
 
-    def limit_by_default(self, seconds: float | None) -> None:
-        """The time limit, unless the call has its own."""
-        limit = self.settings.time_limit or seconds
-        self.work.deadline = None if limit is None else self._started + limit
+    @contextmanager
+    def using(self, work: Work) -> Iterator[None]:
+        """For a stage that gets a part of the clock, or none."""
+        whole, self.work = self.work, work
+        try:
+            yield
+        finally:
+            self.work = whole
+
+    def limited(self, seconds: float) -> AbstractContextManager[None]:
+        """A time limit for the block, unless the call has its own."""
+        return self.using(self.work if self.work.has_limit else self.work.part(seconds))
+
+    def keeping_back(self, seconds: float, share: float = 0.5) -> AbstractContextManager[None]:
+        """Proofs take all the time that they get. Keep so much of a limit, or at most this share, for what follows."""
+        left = self.work.left
+        return self.using(self.work.part(max(left - seconds, left * (1 - share))))
+
+    @contextmanager
+    def quietly(self) -> Iterator[list[str]]:
+        """The notes of the block are kept apart."""
+        kept, self.notes = self.notes, []
+        try:
+            yield self.notes
+        finally:
+            self.notes = kept
 
     def resume(self, identity: bytes) -> None:
         """Open the checkpoint. One that was started with another identity is refused."""

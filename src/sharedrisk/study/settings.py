@@ -9,7 +9,9 @@ from sharedrisk.formats.files import FileName
 from sharedrisk.formats.networks.reading import NetworkSettings
 from sharedrisk.hazards.settings import HazardSettings
 from sharedrisk.model.demands import Window
-from sharedrisk.model.errors import InputError, require_choice, require_positive
+from sharedrisk.model.errors import InputError, contradiction, require_choice, require_positive
+from sharedrisk.model.everyday import km_per_cut_for
+from sharedrisk.model.network import Network
 from sharedrisk.model.settings import Setting
 from sharedrisk.model.weighing import DEFAULT_KM_PER_CUT, Cuts
 from sharedrisk.outages.repairs import RepairTimes
@@ -29,11 +31,25 @@ class Assumptions:
         DEFAULT_KM_PER_CUT
     )
     per_event: Annotated[bool, Setting("Probabilities given that the next disaster strikes; no everyday cuts.")] = False
+    total_cuts: Annotated[
+        float | None, Setting("Everyday cuts a year on the whole network, such as last year's.", "N")
+    ] = None
+    site_availability: Annotated[
+        float | None, Setting("Of each site that states none. By default sites never fail.", "A", is_availability=True)
+    ] = None
+
+    def on(self, network: Network) -> dict[str, Any]:
+        """The arguments of `weigh`. A count of cuts is that of this network, before any change is made."""
+        if self.total_cuts is None:
+            return dict(vars(self))
+        return vars(self) | {"km_per_cut": km_per_cut_for(self.total_cuts, network, self.cuts, self.repair_hours)}
 
     def __post_init__(self) -> None:
         require_choice(self.cuts, get_args(Cuts), "`cuts`")
-        for name in ("rate", "repair_hours", "km_per_cut"):
+        for name in ("rate", "repair_hours", "km_per_cut", "total_cuts"):
             require_positive(getattr(self, name), f"`{name}`")
+        if self.total_cuts is not None and self.km_per_cut != DEFAULT_KM_PER_CUT:
+            raise contradiction("`total_cuts`", "`km_per_cut`", "Both set the cut rate: give one.")
 
 
 TargetSetting = Annotated[
@@ -72,6 +88,7 @@ class RunSettings:
     checkpoint: Annotated[
         FileName | None, Setting("Keep finished work here, and resume from it after a kill.", "FILE", is_file=True)
     ] = None
+    currency: Annotated[str | None, Setting("The label of all money. Default: as the files say.", "CODE")] = None
     seed: Annotated[int, Setting("For anything drawn at random. Default: 0.", "N")] = 0
     progress: Annotated[
         Progress | None, Setting("Called with a stage's name, the steps done and the steps in all.", python_only=True)
@@ -96,7 +113,7 @@ def setting_of(parameter: inspect.Parameter) -> Setting:
 WEIGHING, READING, RUNNING, TERMS = map(parameters_of, (Assumptions, NetworkSettings, RunSettings, ContractTerms))
 STRIKING = {name: parameter for name, parameter in parameters_of(HazardSettings).items() if name not in WEIGHING}
 """One hazard may have a rate or a repair time of its own. Given for all, those two are assumptions."""
-SEARCHING = [name for name in RUNNING if name != "progress"]
+SEARCHING = [name for name in RUNNING if name not in ("progress", "currency")]
 GROUPS = {"Risks": WEIGHING, "Hazards": STRIKING, "Network": READING, "Search": RUNNING}
 SHARED = {name: parameter for group in GROUPS.values() for name, parameter in group.items()}
 OF_A_STUDY = SHARED | TERMS

@@ -3,16 +3,14 @@
 import inspect
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from sharedrisk.formats.files import FileName
 from sharedrisk.formats.networks.reading import NetworkLike
-from sharedrisk.hazards.source import HazardSource
-from sharedrisk.model.changes import Change
 from sharedrisk.model.demands import Demands
 from sharedrisk.model.errors import InputError
-from sharedrisk.model.layers import Layers, layered
+from sharedrisk.model.layers import layered
 from sharedrisk.model.network import Network
 from sharedrisk.model.risks import RiskModel, RiskTable
 from sharedrisk.model.weighing import DEFAULT_REPAIR_HOURS, weigh
@@ -23,6 +21,7 @@ from sharedrisk.study.run import Run
 from sharedrisk.study.settings import OF_A_STUDY, SHARED, WEIGHING, Assumptions, among
 from sharedrisk.study.signatures import declared
 from sharedrisk.study.study_file import is_study_file, read_study_file
+from sharedrisk.study.subject import Subject
 
 if TYPE_CHECKING:
     from sharedrisk.api.typed import Methods
@@ -36,7 +35,7 @@ def _initialise(given: dict[str, Any]) -> None:
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Study(Methods):
+class Study(Subject, Methods):
     """A network with its hazards, demands and assumptions. It has a method for each command, and never changes.
 
     >>> study = Study("topohub:sndlib/polska", km_per_cut=300)
@@ -44,19 +43,6 @@ class Study(Methods):
     True
     """
 
-    network: Network
-    """With the changes made. Of two layers, the logical one."""
-    physical: Network
-    """What hazards strike: the same, unless there are two layers."""
-    sources: tuple[HazardSource, ...]
-    demands: Demands | None
-    changes: tuple[Change, ...]
-    assumptions: Assumptions
-    settings: Mapping[str, Any]
-    """The shared settings that were given."""
-    warnings: tuple[str, ...]
-    layers: Layers | None
-    _inputs: Inputs
     _models: dict[int, RiskModel] = field(metadata={"cache": True})
 
     if TYPE_CHECKING:
@@ -94,18 +80,9 @@ class Study(Methods):
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_models": {}}
 
-    @property
-    def has_risks(self) -> bool:
-        """Whether a hazard, a risk table or a finished model was given."""
-        return bool(self.sources) or isinstance(self._inputs.given.get("risk"), RiskModel)
-
-    @property
-    def can_change(self) -> bool:
-        """A finished `RiskModel` no longer knows what it was made from."""
-        return not isinstance(self._inputs.given.get("risk"), RiskModel)
-
-    def tables(self, run: Run) -> list[RiskTable]:
+    def tables(self, run: Run | None = None) -> list[RiskTable]:
         """Each source's risks on the physical network."""
+        run = run or new_run(self, {})
         run.has_weighed = True
         return [struck(source, self._inputs.fibres, self.physical, run.work) for source in self.sources]
 
@@ -116,27 +93,36 @@ class Study(Methods):
             self._models[run.seed] = self._weighed(run)
         model, run.has_weighed = self._models[run.seed], True
         run.note(*model.warnings)
-        for name, reason in idle_assumptions(self.assumptions, self.physical, model).items():
+        for name, reason in idle_assumptions(self.assumptions, model).items():
             run.note_idle([name], reason)
         return model
 
-    def demands_for(self, given: DemandsLike | None, run: Run) -> Demands | None:
+    def demands_for(self, given: DemandsLike | None, run: Run | None = None) -> Demands | None:
         """The demands that a call gave, or else the study's own, if there are any."""
         found = self.demands if given is None else demands_on(given, self._inputs, self.network)
-        run.note(*found.warnings if found else ())
-        run.demands = found
+        if run:
+            run.note(*found.warnings if found else ())
+            run.demands = found
         return found
 
-    def risks_on(self, network: Network, run: Run) -> RiskModel:
+    def risks_on(self, network: Network, run: Run | None = None) -> RiskModel:
         """The same hazards and assumptions on a variant of the physical network."""
+        run = run or new_run(self, {})
         tables = [struck(source, self._inputs.fibres, network, run.work) for source in self.sources]
-        return weigh(network, tables, seed=run.seed, **vars(self.assumptions))
+        return self._weigh(network, tables, run.seed)
+
+    def without_hazards(self, network: Network) -> RiskModel:
+        """The same assumptions on a variant of the physical network."""
+        return weigh(network, [], **replace(self.assumptions, rate=None).on(self._inputs.fibres))
+
+    def _weigh(self, network: Network, tables: list[RiskTable], seed: int = 0) -> RiskModel:
+        return weigh(network, tables, seed=seed, **self.assumptions.on(self._inputs.fibres))
 
     def _weighed(self, run: Run) -> RiskModel:
         if isinstance(model := self._inputs.given.get("risk"), RiskModel):
             return model
         assumed = self.assumptions
-        model = weigh(self.physical, self.tables(run), seed=run.seed, **vars(assumed))
+        model = self._weigh(self.physical, self.tables(run), run.seed)
         if not self.layers:
             return model
         own_cuts = not model.per_event and assumed.cuts in ("auto", "file")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sharedrisk.model.errors import counted, listed, quoted
+from sharedrisk.model.errors import Aside, counted, listed, quoted
 from sharedrisk.model.network import Network
 from sharedrisk.model.survey import JoinKind, Survey
 from sharedrisk.topology.cables import Cable
@@ -35,12 +35,12 @@ def building_notes(before: Network, after: Network, choice: SiteChoice, left_out
     notes = [*choice.notes, *_joined(after, survey), *_left_out(before, left_out), *_side_by_side(after, survey)]
     times = Counter(node.name for node in after.nodes)
     if alike := [node.id for node in after.nodes if times[node.name] > 1]:
-        notes.append(f"sites at different places have one name, so call them by their ids: {listed(alike)}")
+        notes.append(Aside(f"sites at different places have one name, so call them by their ids: {listed(alike)}"))
     if unlinked := [after.nodes[node].name for node in after.unlinked]:
         notes.append(
             f"no line comes within {survey.snap_km:g} km of {counted(len(unlinked), 'site')}: {listed(unlinked)}"
         )
-    return [f"{after.source or 'The network'}: {note}." for note in notes]
+    return [type(note)(f"{after.source or 'The network'}: {note}.") for note in notes]
 
 
 def _joined(network: Network, survey: Survey) -> Iterator[str]:
@@ -64,7 +64,7 @@ def _joined(network: Network, survey: Survey) -> Iterator[str]:
         (text, network.nodes[network.node_index[id]].name) for text, id in survey.twins if id in network.node_index
     }
     if others := sorted({f"{stem} = {name}" for text, name in names if (stem := re.sub(r"_\d+$", "", text)) != name}):
-        yield f"points with different names are one site, which answers to each: {listed(others)}"
+        yield Aside(f"points with different names are one site, which answers to each: {listed(others)}")
 
 
 def _left_out(network: Network, left_out: LeftOut) -> Iterator[str]:
@@ -82,7 +82,7 @@ def _left_out(network: Network, left_out: LeftOut) -> Iterator[str]:
                 f": {listed(labels)}" if labels else ""
             )
     if stray := left_out.stray_waypoints:
-        yield f"left out {counted(len(stray), 'point')}, neither site nor on a line: {listed(stray)}"
+        yield Aside(f"left out {counted(len(stray), 'point')}, neither site nor on a line: {listed(stray)}")
 
 
 def _side_by_side(network: Network, survey: Survey) -> Iterator[str]:

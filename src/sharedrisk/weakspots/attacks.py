@@ -35,7 +35,7 @@ def worst_attack(candidates: Places, measure: Measure, count: int, work: Work) -
     method = "greedy"
     if harm < bound * (1 - TIE) and not work.is_over():
         steps = comb(len(sets), count) * int(measure.steps + _STEPS_TO_UNITE)
-        affordable = steps <= MOST_STEPS * (1 if work.deadline is None else 10)
+        affordable = steps <= MOST_STEPS * (1 if not work.has_limit else 10)
         solved: tuple[list[int], float] | None
         if affordable and measure.name in ("pairs", "mean-flow"):
             method, solved = "enumeration", _enumerated(sets, measure, count, work)

@@ -56,7 +56,7 @@ def likeliest_cuts(
     """
     if risks.per_event and not risks.whole:
         risks = _only_separating(risks, pieces, ends, work)
-    most_steps = _STEPS if work.deadline is None else _STEPS_WITH_TIME_LIMIT
+    most_steps = _STEPS if not work.has_limit else _STEPS_WITH_TIME_LIMIT
 
     def run(_: None) -> LikeliestCuts:
         chance = JointCutChance(risks, some_down) if some_down else CutChance(risks)

@@ -31,7 +31,7 @@ def worst_epicentres(field: Field, count: int, tolerance: float, work: Work) -> 
     """Several are placed greedily. Lost capacity is submodular, so each one's largest gain bounds all of them."""
     measure, points, harm, bound = field.measure, [], 0.0, field.measure.intact
     for _ in range(count):
-        point, reached, most = _worst(field, harm, tolerance, _STEPS / count if work.deadline is None else np.inf, work)
+        point, reached, most = _worst(field, harm, tolerance, _STEPS / count if not work.has_limit else np.inf, work)
         if measure.name == "capacity" or count == 1:
             bound = min(bound, harm + count * (most - harm))
         points.append(point)

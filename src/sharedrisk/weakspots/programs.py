@@ -1,6 +1,5 @@
 """The worst few disasters as an integer program. Each minimises what is left of a measure, as a share of the whole."""
 
-import time
 from typing import Any
 
 import numpy as np
@@ -72,10 +71,10 @@ def solve_attacks(
     if program is None:
         return None
     options = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-7, "mip_feasibility_tolerance": 1e-9}
-    if work.deadline is None:
+    if not work.has_limit:
         options["mip_max_nodes"] = _MOST_NODES
     else:
-        options["time_limit"] = max(work.deadline - time.monotonic(), 0.01)
+        options["time_limit"] = max(work.left, 0.01)
 
     def solve(_: None) -> tuple[list[int], float]:
         highs = program.solver()

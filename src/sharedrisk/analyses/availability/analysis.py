@@ -8,13 +8,15 @@ import numpy as np
 
 from sharedrisk.analyses.availability.result import Availability, circuits
 from sharedrisk.analyses.availability.tonight import is_scenario, outlook
-from sharedrisk.analyses.contracts.pricing import FailOnMiss, Terms, misses_a_target, priced
-from sharedrisk.analyses.contracts.view import AtRisk
+from sharedrisk.analyses.review.pricing import FailOnMiss, Terms, misses_a_target
+from sharedrisk.analyses.review.review import Review
+from sharedrisk.analyses.review.reviewing import review_of, safer
+from sharedrisk.analyses.review.today import Today, pair_task, today_of, with_paths
 from sharedrisk.analyses.shared import JointFunction, by_function
 from sharedrisk.formats.files import FileName
 from sharedrisk.model.availability import Evaluate, Evaluator, LinkPaths
 from sharedrisk.model.demands import Demand, Demands
-from sharedrisk.model.errors import InputError, contradiction, counted, listed, require_choice, require_positive
+from sharedrisk.model.errors import InputError, contradiction, require_choice, require_positive
 from sharedrisk.model.joint import InconsistentTableError, accumulate
 from sharedrisk.model.linksets import LinkSets
 from sharedrisk.model.network import Network
@@ -30,6 +32,8 @@ from sharedrisk.study.inputs import DemandsSetting
 from sharedrisk.study.run import Run
 from sharedrisk.study.settings import CreditsSetting, RepairTimesSetting, WindowSetting
 from sharedrisk.study.study import Study
+
+_SMALL_BOOK = 200
 
 
 def availability(
@@ -74,14 +78,14 @@ def availability(
         raise contradiction("`demands`", "`path` or `links`", "Give the paths in the table, or leave it out.")
     terms = Terms.given(run, target, window, credits, repair_times)
     table = None if paths or links else study.demands_for(demands, run)
-    wanted = _one_circuit(study.network, run, paths, links) if table is None else _with_paths(table)
+    wanted = _one_circuit(study.network, run, paths, links) if table is None else table
     if target is not None and all(demand.availability for demand in wanted):
         run.note_idle(["target"], "every demand has an availability of its own")
     if down is not None or hours is not None:
         require_positive(hours, "`hours`")
         if method != "exact" or joint_availability:
             raise contradiction("`down` or `hours`", "another method", "Only the exact method looks ahead.")
-        ahead = outlook(study, run, wanted, terms, down, hours)
+        ahead = outlook(study, run, with_paths(wanted, pair_task(study.risk_model(run), run)), terms, down, hours)
         return replace(ahead, failed=fail_on_miss and any(c.state == "down" for c in ahead.connections))
     if any(map(is_scenario, study.sources)):
         run.note(
@@ -99,20 +103,25 @@ def availability(
     else:
         risks, joint, is_estimate = _joint_table(study, run, method)
         evaluate = _by_inclusion_exclusion(joint, method)
-    answers = Answers.evaluated(evaluate, [link_positions(study.network, demand.paths) for demand in wanted])
+    task = pair_task(risks, run)
+    routed = with_paths(wanted, task)
+    answers = Answers.evaluated(evaluate, [link_positions(study.network, demand.paths) for demand in routed])
     run.note(*evaluate.doubts(answers) if isinstance(evaluate, JointEvaluator) else ())
-    at_risk = AtRisk.of(run, wanted, priced(run, risks, wanted, answers, terms))
+    with run.work.hurrying():
+        with run.keeping_back(np.inf):
+            today = today_of(run, task, wanted, terms, answers)
+            run.note_hurry("breaches and credits have wider errors")
+        review = _reviewed(study, run, today, isinstance(evaluate, Evaluator))
     found = tuple(
-        at_risk.pricing.added_to(each, row) for row, each in enumerate(circuits(risks, wanted, target, answers))
+        today.pricing.added_to(each, row) for row, each in enumerate(circuits(risks, wanted, target, answers))
     )
-    run.note_hurry("breaches and credits have wider errors")
     return Availability(
         risks=risks,
         connections=found,
         is_audit=table is not None,
         estimate=is_estimate,
-        failed=fail_on_miss and misses_a_target(run, wanted, answers, target),
-        _at_risk=at_risk,
+        failed=fail_on_miss and misses_a_target(run, answers, today.allowed),
+        _review=review,
         network=study.network,
     )
 
@@ -130,13 +139,18 @@ def _one_circuit(network: Network, run: Run, paths: Sequence[Path | Steps], link
     return Demands.placed(network, [circuit])
 
 
-def _with_paths(demands: Demands) -> Demands:
-    rows = [demand for row, demand in enumerate(demands) if not demand.paths and row not in demands.severed]
-    if bare := [f"{demand.source} to {demand.target}" for demand in rows]:
-        cause = f"there is no path to audit for {counted(len(bare), 'demand')}: {listed(bare)}"
-        remedy = "Fill in the primary column; `route(demands)` finds routes for demands that have none."
-        raise InputError(cause, remedy, demands.source)
-    return demands
+def _reviewed(study: Study, run: Run, today: Today, may_search: bool) -> Review:
+    """An audit looks for remedies for the circuits that miss their target, or in a small book for all."""
+    misses = today.answers.unavailability > today.allowed
+    rows = np.flatnonzero(misses | (today.counted & (len(misses) <= _SMALL_BOOK)))
+    with run.keeping_back(np.inf):
+        rerouted = safer(pair_task(today.risks, run), today, rows) if may_search else None
+    review, moved = review_of(run, today, rerouted, True)
+    if not may_search or all(row in review.fixes for row in np.flatnonzero(misses).tolist()):
+        return review
+    from sharedrisk.analyses.invest.advice import with_links_to_build
+
+    return with_links_to_build(study, run, review, moved, None)[0]
 
 
 def _single_failures(study: Study, run: Run, wanted: Demands) -> tuple[RiskModel, Evaluate]:

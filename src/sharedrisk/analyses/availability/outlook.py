@@ -77,7 +77,7 @@ class Outlook(Availability):
         ordered = sorted(self.connections, key=lambda c: (_ORDER[c.state or ""], -(c.outage_probability or 0)))
         span = f"{self.hours:g} h"
         figures = [
-            Column("state", "state", help="Unprotected: one path is left"),
+            Column("state", "state", "verdict", help="Unprotected: one path is left"),
             Column("outage_probability", f"outage in {span}", "share", "If all else is up now"),
             Column("next_failure", "likeliest to take it down"),
             Column("after", "with detour", "share", "The chance of an outage once it has the detour too"),
@@ -89,7 +89,7 @@ class Outlook(Availability):
             Column("name", "worst next failures"),
         ]
         note = "By the chance of each, times the circuits that it would take down."
-        rows, order = list(map(self._cells, ordered)), "Those that are down come first, and then the most exposed."
+        rows, order = list(map(self._cells_now, ordered)), "Those that are down come first, and then the most exposed."
         tables = [
             Table("circuits", "Circuits", connection_columns(ordered, *figures), rows, order),
             Table("next_failures", "Next failures", columns, list(map(vars, self.next_failures)), note, printed=5),
@@ -98,7 +98,7 @@ class Outlook(Availability):
         tiles = [Tile(state.capitalize(), f"{states[state]:,}", f"of {len(ordered):,}") for state in _ORDER]
         return View("The hours ahead", self.summary(), self.findings, tables, tiles=tiles, down=self.down)
 
-    def _cells(self, circuit: Circuit) -> dict[str, Any]:
+    def _cells_now(self, circuit: Circuit) -> dict[str, Any]:
         network, detour = self.network, circuit.detour
         paths = link_positions(network, circuit.paths)
         routes = [DrawnRoute("Its paths", paths, circuit.unavailability, circuit.state or "")]

@@ -1,35 +1,22 @@
 """The result of `availability`: circuits as they are routed, against their targets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from math import isnan
 from typing import Any
 
-from sharedrisk.analyses.contracts.book import Book, CircuitRisk
-from sharedrisk.analyses.contracts.view import AtRisk, contract_cells, contract_columns
+from sharedrisk.analyses.review import verdict
+from sharedrisk.analyses.review.review import Reviewed
 from sharedrisk.model.demands import Demands
 from sharedrisk.model.errors import counted
 from sharedrisk.model.exposure import Exposure, NamedRisk
 from sharedrisk.model.paths import Path, link_positions
 from sharedrisk.model.risks import RiskModel
-from sharedrisk.results.base import Records, RiskResult
-from sharedrisk.results.causes import causes_of
+from sharedrisk.results.base import Records
 from sharedrisk.results.connections import Connection, connection_at, in_words
-from sharedrisk.results.parts import (
-    CLAIMED,
-    TRUE,
-    VERDICTS,
-    connection_cells,
-    connection_columns,
-    connection_name,
-    in_both_units,
-    likeliest_shared_risks,
-    path_text,
-    risks_by_connection,
-    target_note,
-)
+from sharedrisk.results.parts import connection_cells, path_text, target_note
 from sharedrisk.results.tabular import connection_rows, path_rows
-from sharedrisk.results.units import figure
+from sharedrisk.results.units import about
 from sharedrisk.results.view import Column, DrawnRoute, Table, View
 from sharedrisk.routing.answers import Answers
 
@@ -80,22 +67,11 @@ class Circuit(Connection):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Availability(RiskResult):
+class Availability(Reviewed):
     connections: tuple[Circuit, ...]
     is_audit: bool
     estimate: bool
     """Whether the figures come from a joint table that describes no distribution."""
-    _at_risk: AtRisk
-
-    @property
-    def book(self) -> Book | None:
-        """The credits of all circuits that have a charge."""
-        return self._at_risk.book
-
-    @property
-    def circuit_risks(self) -> tuple[CircuitRisk, ...]:
-        """The risks that cost the given demands most, on the paths that they use."""
-        return self._at_risk.ranked
 
     @property
     def connection(self) -> Circuit:
@@ -112,7 +88,7 @@ class Availability(RiskResult):
             if self.is_audit
             else self.connection.to_dict()
         )
-        return {**found, "estimate": self.estimate, **self._at_risk.to_dict()}
+        return {**found, "estimate": self.estimate, **self._review.to_dict()}
 
     def summary(self) -> str:
         worst = in_words(self.risks, max(self.connections, key=lambda circuit: circuit.unavailability))
@@ -133,80 +109,46 @@ class Availability(RiskResult):
             "circuits": connection_rows(self.network, self.connections),
             "paths": path_rows(self.network, self.connections),
             "shared_risks": shared,
-            **self._at_risk.tables(),
+            **self._review.records(),
         }
 
     def view(self) -> View:
-        network, circuits = self.network, self.connections
-        heading = f"risks that cut {'both' if self.is_audit else 'all'} paths"
-        blamed = risks_by_connection(network, heading, [(c, c.shared_risks) for c in circuits if len(c.paths) > 1])
-        tables = [
-            *([] if self.is_audit else self._one_circuit()),
-            self._audit(),
-            *self._at_risk.shown(10 * self.is_audit),
-            *causes_of(circuits, "these circuits"),
-            blamed,
+        today, first = self._review.today, self.connection
+        findings = verdict.verdict(today, self.book, self.currency)
+        if len(self.connections) == 1:
+            findings = [*findings[-1:], *findings[:-1], *self._outages()]
+        shared = Column("shared", "shared risks", help="How many risks cut all its paths at once", is_extra=True)
+        more = [shared, Column("groups", "shared groups", is_extra=True)]
+        findings = [*verdict.in_pieces(today, None), *findings]
+        view = self._view("Availability", findings, self._cells, more, 10 if self.connections[1:] else 0)
+        if self.is_audit:
+            return view
+        paths = [
+            {"km": path.km, "ms": path.latency_ms, "path": [path_text(self.network, path)]} for path in first.paths
         ]
-        missed = sum(circuit.meets_target is False for circuit in circuits)
-        audited = f"{counted(len(circuits), 'circuit')}, {missed:,} below target"
-        headline = audited if self.is_audit else connection_name(network, circuits[0].source, circuits[0].target)
-        findings = [f"{self.summary()}.", *self._outages(), *self._at_risk.findings()]
-        tables.append(likeliest_shared_risks(self._exposure))
-        return View("Availability", headline, findings, tables, tiles=self._at_risk.tiles())
+        columns = [Column("km", "km", "figure"), Column("ms", "ms", "figure"), Column("path", "path", "lines")]
+        return replace(view, tables=[Table("paths", "Paths", columns, paths, on_page=False), *view.tables])
 
     def _outages(self) -> list[str]:
         circuit = self.connection
-        if self.is_audit or not circuit.outages_per_year:
+        if not circuit.outages_per_year:
             return []
         rate = circuit.outages_per_year
-        often = f"{figure(rate)} times a year" if rate >= 1 else f"once in {figure(1 / rate)} years"
-        mean, p90 = figure(circuit.mean_outage_hours or 0), figure(circuit.p90_outage_hours or 0)
+        often = f"{about(rate)} times a year" if rate >= 1 else f"once in {about(1 / rate)} years"
+        mean, p90 = about(circuit.mean_outage_hours or 0), about(circuit.p90_outage_hours or 0)
         return [f"It goes down {often}, for {mean} hours on average; nine outages in ten end within {p90} hours."]
 
-    def _one_circuit(self) -> list[Table]:
-        circuit = self.connection
-        paths = [{"km": path.km, "path": path_text(self.network, path)} for path in circuit.paths]
-        figures = {"estimate" if self.estimate else "true": circuit.unavailability}
-        rows = [
-            {"name": name, "availability": 1 - down, "down": down}
-            for name, down in (figures | {"link by link": circuit.independent_estimate}).items()
-        ]
-        shares = [Column("availability", "availability", "precise"), Column("down", "unavailability", "precise")]
-        return [
-            Table("paths", "Paths", [Column("km", "km", "figure"), Column("path", "path")], paths, on_page=False),
-            Table(
-                "figures",
-                "Figures",
-                [Column("name", ""), *shares, *in_both_units("down", "", TRUE)],
-                rows,
-                on_page=False,
-            ),
-        ]
-
-    def _audit(self) -> Table:
-        rows = []
-        for circuit in self.connections:
-            paths, note = link_positions(self.network, circuit.paths), target_note(circuit.meets_target)
-            shared = f"{circuit.shared_risk_count:,}" if len(paths) > 1 else "no backup" if paths else "no path"
-            rows.append(
-                connection_cells(self.network, circuit)
-                | contract_cells(circuit)
-                | {"required_availability": circuit.required_availability}
-                | {key: getattr(circuit, key) for key in ("unavailability", "independent_estimate")}
-                | {"verdict": f"{circuit.required_availability or ''} {VERDICTS[circuit.meets_target]}"}
-                | {"shared": shared, "groups": ", ".join(circuit.shared_groups)}
-                | {"routes": [DrawnRoute("Today", paths, circuit.unavailability, note)]}
-            )
-        figures = [
-            *in_both_units("unavailability", "", TRUE),
-            Column("independent_estimate", "claimed nines", "nines", CLAIMED),
-            Column("verdict", "target"),
-            *contract_columns(self._at_risk.pricing),
-            Column("shared", "shared risks", help="How many risks cut all its paths at once"),
-            Column("groups", "shared groups"),
-        ]
-        columns = connection_columns(self.connections, *figures)
-        return Table("circuits", "Circuits", columns, rows, printed=None if self.is_audit else 0)
+    def _cells(self, row: int) -> dict[str, Any]:
+        circuit = self.connections[row]
+        paths, note = link_positions(self.network, circuit.paths), target_note(circuit.meets_target)
+        if remedy := self._review.remedies.get(row):
+            note += f". {remedy.text}"
+        return connection_cells(self.network, circuit) | {
+            "required_availability": circuit.required_availability,
+            "shared": f"{circuit.shared_risk_count:,}" if len(paths) > 1 else "no backup" if paths else "no path",
+            "groups": ", ".join(circuit.shared_groups),
+            "routes": [DrawnRoute("Today", paths, circuit.unavailability, note)],
+        }
 
 
 def circuits(risks: RiskModel, demands: Demands, target: float | None, answers: Answers) -> tuple[Circuit, ...]:

@@ -9,8 +9,10 @@ import numpy as np
 
 from sharedrisk.analyses.availability.outlook import Outlook
 from sharedrisk.analyses.availability.result import Detour, NextFailure, circuits
-from sharedrisk.analyses.contracts.pricing import Pricing, Terms
-from sharedrisk.analyses.contracts.view import AtRisk
+from sharedrisk.analyses.review.pricing import Pricing, Terms
+from sharedrisk.analyses.review.review import Review
+from sharedrisk.analyses.review.risks import Ranking
+from sharedrisk.analyses.review.today import Today
 from sharedrisk.formats.files import FileName
 from sharedrisk.formats.risk_files import open_hazards
 from sharedrisk.hazards.settings import HazardSettings
@@ -62,6 +64,9 @@ def outlook(
     moved = [[*paths, detour] if detour else paths for paths, detour in zip(left, detours, strict=True)]
     now, after = (outage_chances(index, each, hours, terms.law).tolist() if index else None for each in (left, moved))
     likeliest, failures = _next_failures(Exposure(soon), demands, left)
+    today = Today(
+        demands, Pricing(risks, Answers.evaluated(Evaluator(risks), routes), terms), np.ones(len(routes), np.bool_)
+    )
     found = []
     for row, circuit in enumerate(circuits(risks, demands, terms.target, answers)):
         path = walk(network, demands.pairs.item(row, 0), detours[row]) if detours[row] else None
@@ -84,7 +89,7 @@ def outlook(
         down=tuple(network.links[link].id for link in sorted(lost)),
         hours=hours,
         next_failures=failures,
-        _at_risk=AtRisk(demands, Pricing(risks, answers, terms)),
+        _review=Review(today, Ranking(today), (), ()),
         network=network,
     )
 

@@ -134,7 +134,7 @@ def _answered(variants: Sequence[Variant], given: Mapping[str, Any], reroute: bo
     """The studies share a time limit equally. Each covers the connections of a saved result, or else of the first."""
     studies = [what for _, what, _ in variants if isinstance(what, Study)]
     like = next((replace(what, network=None) for _, what, _ in variants if isinstance(what, Side)), None)
-    sides, is_interrupted = [], False
+    sides, is_interrupted, has_saved = [], False, like is not None
     for label, what, own in variants:
         if isinstance(what, Side):
             sides.append(replace(what, label=label, inputs={"result": short_source(what.label), **what.inputs}))
@@ -146,9 +146,10 @@ def _answered(variants: Sequence[Variant], given: Mapping[str, Any], reroute: bo
         if run.settings.checkpoint is not None:
             run.resume(b"".join(identity(study, new_run(study, given), "compare") for study in studies))
         run.arguments = {name: described(value, True) for name, value in terms.items()} | {"reroute": reroute}
-        run.work.interrupted = run.work.stop[0] = is_interrupted
+        if is_interrupted:
+            run.work.interrupt()
         run.files = list(file_names(terms))
         with explaining(what._inputs.explained):
-            sides.append(studied_side(label, what, run, demands_of(what, run, like), reroute, **terms))
+            sides.append(studied_side(label, what, run, demands_of(what, run, like), reroute, has_saved, **terms))
         like, is_interrupted = like or sides[-1], run.work.interrupted
     return sides, is_interrupted

@@ -8,18 +8,30 @@ from statistics import fmean
 from typing import Any
 
 from sharedrisk.analyses.compare.sides import Figures, Side, matched
+from sharedrisk.analyses.review.today import Standing
 from sharedrisk.model.errors import counted
+from sharedrisk.model.everyday import DEFAULT_KM_PER_CUT, DEFAULT_REPAIR_HOURS
 from sharedrisk.model.network import Link, Network, Node
-from sharedrisk.results.base import Result
-from sharedrisk.results.parts import VERDICTS, connection_columns, node_name, target_note
-from sharedrisk.results.units import amount, downtime, figure
-from sharedrisk.results.view import Column, DrawnRoute, Table, Tile, View
+from sharedrisk.results.base import Records, Result
+from sharedrisk.results.parts import (
+    CONNECTION,
+    TARGET,
+    VERDICT,
+    VERDICTS,
+    connection_columns,
+    connection_name,
+    node_name,
+    target_note,
+)
+from sharedrisk.results.units import amount, downtime, money
+from sharedrisk.results.view import Column, DrawnRoute, Table, View
 
 _SAME = 1e-3
 """Two figures count as the same if they differ by less than this share."""
 _MOST_PRINTED = 15
 _MOST_NAMED = 3
-_CREDIT = "expected_credit_per_year"
+_DEFAULTS = {"km_per_cut": DEFAULT_KM_PER_CUT, "repair_hours": DEFAULT_REPAIR_HOURS}
+_BREACH, _CREDIT = "breach_probability_year", "expected_credit_per_year"
 
 
 @dataclass(frozen=True)
@@ -32,6 +44,8 @@ class Compared:
     sides: tuple[Figures | None, ...]
     safest: tuple[Figures | None, ...]
     """On each side where it keeps paths of its own: its safest pair."""
+    in_use: tuple[Figures | None, ...] = ()
+    """On each side, on the paths that were given or that are assumed."""
 
     @property
     def before(self) -> Figures | None:
@@ -92,21 +106,52 @@ class Comparison(Result):
 
     @property
     def findings(self) -> list[str]:
-        return [
-            sentence for sentence in (self._verdicts(), *self._figures(), self._rerouting(), self._gaps()) if sentence
-        ]
+        return list(filter(None, (self._verdicts(), *self._figures(), self._rerouting(), self._gaps())))
+
+    @cached_property
+    def _cases(self) -> dict[str, list[Figures | None]]:
+        """By label, the figures of each connection that a reader compares. They start from the paths in use."""
+        if self.option:
+            return {
+                f"at {side.label}": [each.in_use[n] for each in self.connections] for n, side in enumerate(self._sides)
+            }
+        cases = {"today": [each.in_use[0] for each in self.connections]}
+        if self._sides[0].in_use:
+            cases["rerouted"] = [each.before for each in self.connections]
+        return cases | {"after": [each.after for each in self.connections]}
+
+    @property
+    def _noun(self) -> str:
+        return (
+            "circuit" if 2 * sum(bool(each.id) for each in self.connections) > len(self.connections) else "connection"
+        )
+
+    @property
+    def currency(self) -> str:
+        return self._sides[-1].currency or self._sides[0].currency
 
     def summary(self) -> str:
-        size = counted(len(self.connections), "connection")
+        size = counted(len(self.connections), self._noun)
         if self.option:
-            return f"{size} with {self.option.replace('_', ' ')} at {', '.join(side.label for side in self._sides)}"
+            usual = f"; the default is {_DEFAULTS[self.option]:g}" if self.option in _DEFAULTS else ""
+            return f"{size} with `{self.option}` at {', '.join(side.label for side in self._sides)}{usual}"
         better, worse = (sum(sign * each.change > 0 for each in self.connections) for sign in (-1, 1))
         return f"Of {size}, {better:,} better and {worse:,} worse"
 
     def _json(self) -> dict[str, Any]:
         rows = [each.to_dict() | ({"variants": list(each.sides)} if self.option else {}) for each in self.connections]
         varied = {"vary": {"option": self.option, "values": list(self.values)}} if self.option else {}
-        return {"basis": self.basis, **varied, "findings": self.findings, "connections": rows}
+        first, last = (
+            side.today or _standing(side.connections, self.per_event) for side in (self._sides[0], self._sides[-1])
+        )
+        return {
+            "basis": self.basis,
+            **varied,
+            "today": first,
+            "today_after": last,
+            "findings": self.findings,
+            "connections": rows,
+        }
 
     def _inputs(self) -> dict[str, Any]:
         return {**self._sides[-1].inputs, "sides": {side.label: side.inputs for side in self._sides}}
@@ -127,45 +172,67 @@ class Comparison(Result):
         return [each for each in self.connections if all(each.sides)]
 
     def _verdicts(self) -> str:
-        judged = [each for each in self._on_all_sides if None not in each.verdicts]
+        verdicts = [
+            [figures and figures.get("meets_target") for figures in row]
+            for row in zip(*self._cases.values(), strict=True)
+        ]
+        judged = {each: own for each, own in zip(range(len(verdicts)), verdicts, strict=True) if None not in own}
         if not judged:
-            return "No connection has a target, so there is no verdict to flip; `target` gives them one." * bool(
-                self.option
+            return (
+                "No connection has a target, so there is no verdict to flip; `target` gives them one."
+                if self.option
+                else ""
             )
-        met = [f"{sum(bool(each.verdicts[n]) for each in judged):,} {self._when(n)}" for n in range(len(self._sides))]
-        flipped = [each for each in judged if each.flips]
+        met = [f"{sum(bool(own[n]) for own in judged.values()):,} {label}" for n, label in enumerate(self._cases)]
+        flipped = [
+            self.connections[row] for row, own in judged.items() if len(set(own if self.option else own[-2:])) > 1
+        ]
         flips = f"The verdict flips for {self._some(flipped)}." if flipped else "No verdict flips."
-        return f"Of {counted(len(judged), 'connection')} with a target, it is met by {', '.join(met)}. {flips}"
-
-    def _when(self, side: int) -> str:
-        return f"at {self._sides[side].label}" if self.option else self._sides[side].label
+        return f"Of {counted(len(judged), self._noun)} with a target, it is met on average by {', '.join(met)}. {flips}"
 
     def _figures(self) -> list[str]:
-        routed = [each for each in self._on_all_sides if all(side and side["paths"] for side in each.sides)]
-        sentences = []
-        if routed:
-            means = [fmean((each.sides[n] or {})["unavailability"] for each in routed) for n in range(len(self._sides))]
-            told = [f"{amount(mean, self.per_event)} {self._when(n)}" for n, mean in enumerate(means)]
+        rows = [
+            n
+            for n, own in enumerate(zip(*self._cases.values(), strict=True))
+            if all(each and each["paths"] for each in own)
+        ]
+        routed, sentences = [self.connections[row] for row in rows], []
+        if rows:
+            means = {
+                label: fmean((case[row] or {})["unavailability"] for row in rows) for label, case in self._cases.items()
+            }
+            if len(rows) == len(self.connections) and (weights := self._sides[0].weights) and len(weights) == len(rows):
+                means = {
+                    label: fmean([(each or {})["unavailability"] for each in case], weights)
+                    for label, case in self._cases.items()
+                }
+            told = [f"{amount(mean, self.per_event, True)} {label}" for label, mean in means.items()]
             sentences.append(
-                f"The mean downtime, in {'events' if self.per_event else 'minutes a year'}: {', '.join(told)}."
+                f"The average {self._noun}’s {'share of events' if self.per_event else 'downtime a year'}: "
+                f"{', '.join(told)}."
+            )
+        if any(side.has_charges for side in self._sides):
+            credits = {
+                label: sum((each or {}).get(_CREDIT) or 0 for each in case) for label, case in self._cases.items()
+            }
+            sentences.append(
+                "Credits a year: "
+                f"{', '.join(f'{money(total, self.currency)} {label}' for label, total in credits.items())}."
             )
         for sign, word in ((1, "worst hit"), (-1, "most improved")):
             most = max(routed, key=lambda each: sign * each.change, default=None)
             if most and most.before and most.after and sign * most.change > 0 and not self.option:
                 old, new = most.before["unavailability"], most.after["unavailability"]
-                span = f"from {amount(old, self.per_event)} to {downtime(new, self.per_event)}"
+                span = f"from {amount(old, self.per_event, True)} to {downtime(new, self.per_event)}"
                 sentences.append(f"The {word} is {self._name(most)}, {span}.")
-        if any(_CREDIT in figures for side in self._sides for figures in side.connections):
-            credits = (sum(figures.get(_CREDIT) or 0 for figures in side.connections) for side in self._sides)
-            told = [f"{figure(credit)} {self._when(n)}" for n, credit in enumerate(credits)]
-            sentences.append(f"The expected credits a year: {', '.join(told)}.")
         return sentences
 
     def _rerouting(self) -> str:
         kept = [(each.after, each.safest[-1]) for each in self.connections if each.after and each.safest[-1]]
+        kept = [(own, best) for own, best in kept if own and len(own["paths"]) > 1]
         helped = sum(best["unavailability"] < 0.99 * own["unavailability"] for own, best in kept if own and best)
         if not helped or self.option:
-            return "" if kept or not self._sides[-1].network else "Each connection is on its safest pair of paths."
+            return ""
         return f"Circuits keep their own paths here. Afterwards, other paths would be safer for {helped:,} of them."
 
     def _gaps(self) -> str:
@@ -181,61 +248,79 @@ class Comparison(Result):
         return " ".join(f"{what}: {self._some(found)}." for what, found in cases.items() if found)
 
     def view(self) -> View:
-        ordered = sorted(self.connections, key=lambda each: (not each.flips, all(each.sides), -abs(each.change)))
-        rows, figures = list(map(self._cells, ordered)), []
-        for side in self._sides:
-            figures.append(Column(f"unavailability_{side.label}", side.label, "downtime"))
-            for key, heading, kind in (
-                ("verdict", "target", "text"),
-                ("breach_probability", "breach", "share"),
-                (_CREDIT, "credits", "figure"),
-            ):
-                if any(row.get(f"{key}_{side.label}") not in (None, "") for row in rows):
-                    figures.append(Column(f"{key}_{side.label}", f"{heading} {side.label}", kind))  # type: ignore[arg-type]
-        if not self.option:
-            figures.append(Column("change", "change", "downtime", "After, less before"))
-            figures += [Column("safest_after", "best after", "downtime", "On its safest pair of paths")] * any(
-                each.safest[-1] for each in ordered
-            )
-        note = "Those whose verdict flips come first, and then the largest changes."
-        table = Table(
-            "connections", "Connections", connection_columns(ordered, *figures), rows, note, printed=_MOST_PRINTED
+        connections = self.connections
+        order = sorted(
+            range(len(connections)),
+            key=lambda n: (not connections[n].flips, all(connections[n].sides), -abs(connections[n].change)),
         )
-        flips = sum(each.flips for each in ordered)
-        tiles = [Tile("Verdicts that flip", f"{flips:,}", f"of {counted(len(ordered), 'connection')}")]
-        is_judged = any(verdict is not None for each in ordered for verdict in each.verdicts)
+        rows, figures = list(map(self._cells, order)), [TARGET]
+        for label in self._cases:
+            figures += [
+                CONNECTION["unavailability"]._replace(key=f"unavailability {label}", heading=label),
+                VERDICT._replace(key=f"verdict {label}", heading=f"verdict {label}", is_extra=len(self._cases) > 2),
+                *(
+                    CONNECTION[key]._replace(
+                        key=f"{key} {label}", heading=f"{CONNECTION[key].heading} {label}", is_extra=True
+                    )
+                    for key in (_BREACH, _CREDIT)
+                ),
+            ]
+        figures.append(Column("safest_after", "safest pair after", "downtime", is_extra=True))
+        figures = [column for column in figures if any(row.get(column.key) not in (None, "") for row in rows)]
+        note = "Downtime a year. Those whose verdict flips come first, and then the largest changes."
+        table = Table(
+            "connections", f"{self._noun.capitalize()}s", connection_columns(connections, *figures), rows, note
+        )
         changed = self._changed_links()
         links = Table(
             "changed_links",
             "Changed links",
-            [Column("id", "link"), Column("name", "between"), Column("what", "is")],
+            [Column("name", "Changed links"), Column("id", "id"), Column("what", "is")],
             changed,
-            printed=_MOST_PRINTED,
         )
         marked = ("Changed", [row["id"] for row in changed]) if changed else None
-        view = View("Comparison", self.summary(), self.findings, [table, links], tiles=tiles * is_judged, marked=marked)
-        return replace(view, premises=self._hazards())
+        first, last = self._sides[0].assumed or self._sides[-1].assumed, self._sides[-1].assumed
+        assumed = [text for text in first if not self.option or text in last]
+        if not self.option:
+            # A change of links alters the count of cuts, which is no other assumption.
+            assumed += [f"After: {text}" for text in last[1 if changed else 0 : 2] if text not in first]
+        if "rerouted" in self._cases:
+            assumed.append("“Rerouted” and “after” put those on their safest pair.")
+        return View("Comparison", self.summary(), self.findings, [table, links], assumed=assumed, marked=marked)
 
-    def _hazards(self) -> list[tuple[str, str]]:
-        named = {side.label: ", ".join(side.hazards) for side in self._sides}
-        if len(kinds := set(named.values())) == 1:
-            return [("Hazard", f"{names}.") for names in kinds if names]
-        return [(f"Hazard {label}", f"{names or 'None was given'}.") for label, names in named.items()]
+    def tables(self) -> dict[str, Records]:
+        rows = []
+        for each in self.connections:
+            row = {} if each.id is None else {"id": each.id}
+            row |= {"from": node_name(self.network, each.source), "to": node_name(self.network, each.target)}
+            for side, figures in zip(self._sides, each.sides, strict=True):
+                found = {key: (figures or {}).get(key) for key in ("unavailability", "breach_probability", _CREDIT)}
+                found["verdict"] = {True: "met", False: "MISSED"}.get((figures or {}).get("meets_target"))  # type: ignore[arg-type]
+                row |= {f"{key}_{side.label}": value for key, value in found.items() if value is not None}
+            more = {"change": each.change, "safest_after": (each.safest[-1] or {}).get("unavailability")}
+            rows.append(
+                row | ({} if self.option else more) | {f"own {name}": value for name, value in each.columns.items()}
+            )
+        return {"connections": rows, "changed_links": self._changed_links()}
 
-    def _cells(self, each: Compared) -> dict[str, Any]:
-        network, routes = self.network, []
-        cells: dict[str, Any] = {"id": each.id, "name": self._name(each), "change": each.change}
-        cells |= {"from": node_name(network, each.source), "to": node_name(network, each.target)}
+    def _cells(self, row: int) -> dict[str, Any]:
+        each, network = self.connections[row], self.network
+        cells: dict[str, Any] = {
+            "id": each.id,
+            "name": connection_name(network, each.source, each.target),
+            "routes": [],
+        }
         cells |= {"ends": [network.node_index[each.source], network.node_index[each.target]]}
         cells |= {f"own {name}": value for name, value in each.columns.items()}
-        for position, (side, figures) in enumerate(zip(self._sides, each.sides, strict=True)):
-            if figures:
-                found = {key: figures.get(key) for key in ("unavailability", "breach_probability", _CREDIT)}
+        for position, (label, case) in enumerate(self._cases.items()):
+            if figures := case[row]:
+                found = {key: figures.get(key) for key in ("unavailability", _BREACH, _CREDIT)}
                 found["verdict"] = VERDICTS.get(figures.get("meets_target"))
-                cells |= {f"{key}_{side.label}": value for key, value in found.items()}
-                if position in (0, len(self._sides) - 1):
-                    routes.append(self._drawn(self._when(position).capitalize(), figures, position > 0))
-        return cells | {"routes": routes, "safest_after": (each.safest[-1] or {}).get("unavailability")}
+                cells |= {f"{key} {label}": value for key, value in found.items()}
+                cells[TARGET.key] = None if self.option == "target" else figures.get(TARGET.key)
+                if position in (0, len(self._cases) - 1):
+                    cells["routes"].append(self._drawn(label.capitalize(), figures, position > 0))
+        return cells | {"safest_after": (each.safest[-1] or {}).get("unavailability")}
 
     def _drawn(self, label: str, figures: Figures, is_after: bool) -> DrawnRoute:
         index = self.network.link_index
@@ -255,13 +340,24 @@ class Comparison(Result):
         ]
 
 
+def _standing(connections: Sequence[Figures], per_event: bool) -> Figures:
+    """For a saved result that does not say."""
+    mean = fmean([each["unavailability"] for each in connections if each["paths"]] or [0.0])
+    credits = [each[_CREDIT] for each in connections if _CREDIT in each]
+    return Standing(mean, sum(credits) if credits else None).to_dict(per_event)
+
+
 def comparison(sides: Sequence[Side], variation: tuple[str, Sequence[float]] | None) -> Comparison:
     connections = []
     for rows in matched(sides):
         figures = tuple(None if row is None else side.connections[row] for side, row in zip(sides, rows, strict=True))
         safest = tuple(None if row is None else side.safest[row] for side, row in zip(sides, rows, strict=True))
+        in_use = tuple(
+            None if row is None else (side.in_use or side.connections)[row]
+            for side, row in zip(sides, rows, strict=True)
+        )
         last = next(each for each in reversed(figures) if each)
-        connections.append(Compared(last.get("id"), last["source"], last["target"], figures, safest))
+        connections.append(Compared(last.get("id"), last["source"], last["target"], figures, safest, in_use))
     option, values = variation or (None, ())
     return Comparison(
         network=_all_links(sides),

@@ -6,20 +6,25 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sharedrisk.analyses.availability.analysis import availability
+import numpy as np
+
+from sharedrisk.analyses.availability.result import circuits
+from sharedrisk.analyses.review import verdict
+from sharedrisk.analyses.review.pricing import Pricing, Terms, priced
+from sharedrisk.analyses.review.today import pair_task, today_of
 from sharedrisk.analyses.scope import connections_in_scope
 from sharedrisk.analyses.shared import note_open_searches, note_shortcuts
 from sharedrisk.formats.documents import parse_json
 from sharedrisk.formats.files import Source
 from sharedrisk.model.demands import Demand, Demands
-from sharedrisk.model.errors import InputError, short_source
+from sharedrisk.model.errors import InputError
 from sharedrisk.model.network import Network
 from sharedrisk.model.paths import path_over
-from sharedrisk.results.base import Result
+from sharedrisk.results.assumptions import deciding_assumptions
+from sharedrisk.results.base import Result, RiskResult
 from sharedrisk.results.connections import route_at
-from sharedrisk.routing.rules import Rules
+from sharedrisk.results.view import View
 from sharedrisk.routing.search import Wanted, search
-from sharedrisk.routing.task import Task
 from sharedrisk.study.methods import finished
 from sharedrisk.study.run import Run
 from sharedrisk.study.study import Study
@@ -42,6 +47,12 @@ class Side:
     """A saved result has none."""
     warnings: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
+    in_use: Sequence[Figures] = ()
+    """On today's paths, where `connections` have other ones."""
+    today: Figures | None = None
+    assumed: Sequence[str] = ()
+    currency: str = ""
+    weights: Sequence[float] = ()
 
     @property
     def has_charges(self) -> bool:
@@ -54,12 +65,6 @@ class Side:
         schedule = given.get("credits")
         schedule = schedule.get("sha256") if isinstance(schedule, dict) else None
         return str(schedule), str(given.get("window") or "month"), str(given.get("repair_times") or "lognormal")
-
-    @property
-    def hazards(self) -> list[str]:
-        risks = self.inputs.get("risks")
-        sources = [each.get("source") for each in risks if isinstance(each, dict)] if isinstance(risks, list) else []
-        return [short_source(str(source or "a list of risks")) for source in sources]
 
 
 def saved_side(given: object) -> Side | None:
@@ -88,7 +93,14 @@ def _from_json(document: Mapping[str, Any], name: str) -> Side:
             raise InputError("it is not as it was saved", _SAVED_BY, f"{name}, connection {number}")
         connections.append({key: value for key, value in row.items() if not isinstance(value, dict)} | figures)
         safest.append(row["safest"] if _is_connection(row.get("safest")) else None)
-    return Side(name, document.get("basis", "time"), connections, safest, document["inputs"])
+    return Side(
+        name,
+        document.get("basis", "time"),
+        connections,
+        safest,
+        document["inputs"],
+        today=today if isinstance(today := document.get("today"), dict) else None,
+    )
 
 
 def _is_connection(figures: Any) -> bool:
@@ -100,33 +112,63 @@ def _is_connection(figures: Any) -> bool:
     )
 
 
-def studied_side(label: str, study: Study, run: Run, demands: Demands, reroute: bool, **terms: Any) -> Side:
-    """A demand keeps its own paths, unless it is rerouted. Any other takes its safest pair."""
+def studied_side(
+    label: str, study: Study, run: Run, demands: Demands, reroute: bool, keeps_assumed: bool, **given: Any
+) -> Side:
+    """A demand keeps its own paths, unless it is rerouted. Any other takes its safest pair, or keeps those assumed."""
+    terms = Terms.given(
+        run, given.get("target"), given.get("window"), given.get("credits"), given.get("repair_times", "lognormal")
+    )
     risks = study.risk_model(run)
-    task = Task(risks, Rules(paths=2, share_bridges=True), run.work, run.seed)
     with run.work.hurrying():
-        answers = search(task, None, Wanted.of(demands.pairs))
-    note_open_searches(run, answers, not risks.whole)
-    note_shortcuts(study, run)
-    best = [route_at(risks, demands, answers, row) for row in range(len(demands))]
-    keeps = [not reroute and (bool(demand.paths) or row in demands.severed) for row, demand in enumerate(demands)]
-    rows = [d if kept else replace(d, paths=route.paths) for d, route, kept in zip(demands, best, keeps, strict=True)]
-    pathless = frozenset(row for row, demand in enumerate(rows) if not demand.paths)
-    taken, routed = run.demands, replace(demands, stated=tuple(rows), severed=pathless)
-    audit = availability(study, run, demands=routed, **terms)
-    run.demands = taken
-    audit = finished(audit, study, run)
-    connections = [
-        {key: value for key, value in circuit.to_dict().items() if not key.startswith("shared_")}
-        | (
-            {"floor": route.floor}
-            if kept
-            else {key: getattr(route, key) for key in ("floor", "lower_bound", "optimal")}
-        )
-        for circuit, route, kept in zip(audit.connections, best, keeps, strict=True)
-    ]
-    safest = [route.to_dict() if kept else None for route, kept in zip(best, keeps, strict=True)]
-    return Side(label, risks.basis, connections, safest, audit._inputs(), study.network, audit.warnings, audit._files())
+        today = today_of(run, pair_task(risks, run), demands, terms)
+        with run.keeping_back(np.inf, 0.3):
+            answers = search(pair_task(risks, run), None, Wanted.of(demands.pairs))
+            note_open_searches(run, answers, not risks.whole)
+            note_shortcuts(study, run)
+        moves = (today.is_assumed & (not keeps_assumed)) | reroute
+        routed = today.answers.replaced(np.arange(len(demands)), answers, moves & answers.found)
+        pricing = priced(run, risks, demands, routed, terms, today.counted, today.pricing)
+
+    def figures(pricing: Pricing) -> list[dict[str, Any]]:
+        found = enumerate(circuits(risks, demands, terms.target, pricing.answers))
+        rows = (pricing.added_to(circuit, row).to_dict() for row, circuit in found)
+        return [{key: value for key, value in row.items() if not key.startswith("shared_")} for row in rows]
+
+    connections, safest = figures(pricing), list[Figures | None]()
+    for row, has_moved in enumerate(moves.tolist()):
+        route = route_at(risks, demands, answers, row)
+        connections[row] |= {
+            key: getattr(route, key) for key in ("floor", "lower_bound", "optimal")[: 3 if has_moved else 1]
+        }
+        safest.append(None if has_moved else route.to_dict())
+    record = finished(_Record(risks=risks, network=study.network), study, run)
+    assumed = [*deciding_assumptions(risks), *verdict.assumed(today, record.currency, tries_rates=False)]
+    in_use = figures(today.pricing) if moves.any() else ()
+    about = record._inputs(), study.network, record.warnings, record._files()
+    return Side(
+        label,
+        risks.basis,
+        connections,
+        safest,
+        *about,
+        in_use,
+        today.to_dict(),
+        assumed,
+        record.currency,
+        demands.weights.tolist() if demands.weights.any() else (),
+    )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Record(RiskResult):
+    """Only the notes and inputs of one side."""
+
+    def _json(self) -> dict[str, Any]:
+        return {}
+
+    def view(self) -> View:
+        return View("", "")
 
 
 def demands_of(study: Study, run: Run, like: Side | None) -> Demands:

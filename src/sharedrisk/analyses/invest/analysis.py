@@ -1,29 +1,31 @@
 """`invest`: what should I buy?"""
 
-import time
+from dataclasses import replace
 from typing import Annotated, get_args
 
 import numpy as np
 
-from sharedrisk.analyses.contracts.pricing import Terms
-from sharedrisk.analyses.invest.question import Brief, Minimized, Offers
+from sharedrisk.analyses.invest.problem import Finance, Minimized, Offers, Problem
 from sharedrisk.analyses.invest.result import Investment
+from sharedrisk.analyses.review.pricing import Terms
+from sharedrisk.analyses.review.risks import Ranking
+from sharedrisk.analyses.review.today import pair_task, today_of
 from sharedrisk.analyses.scope import connections_in_scope
-from sharedrisk.analyses.shared import MaxKm, MaxMs
+from sharedrisk.analyses.shared import Along, MaxKm, MaxMs
 from sharedrisk.analyses.upgrade.analysis import require_target
 from sharedrisk.formats.changes import read_changes
 from sharedrisk.model.changes import Change, conflicts, require_applicable
-from sharedrisk.model.errors import InputError, require_choice, require_not_negative, require_positive
+from sharedrisk.model.errors import InputError, listed, require_choice, require_not_negative, require_positive
 from sharedrisk.model.latency import length_limits
 from sharedrisk.model.settings import Setting
-from sharedrisk.planning.investing.new_links import Tariff, straight_links, usual_link_km
+from sharedrisk.planning.investing.new_links import Tariff, usual_link_km
 from sharedrisk.study.inputs import ChangesLike, DemandsSetting, as_list
 from sharedrisk.study.run import Run
 from sharedrisk.study.settings import CreditsSetting, RepairTimesSetting, WindowSetting
 from sharedrisk.study.study import Study
 
 DEFAULT_SECONDS = 100.0
-_FOR_GENERATED = ("cost_per_km", "sea_cost_per_km", "fixed_cost", "min_cost", "straight")
+_FOR_GENERATED = ("cost_per_km", "sea_cost_per_km", "fixed_cost", "min_cost", "straight", "along")
 
 
 def invest(
@@ -38,25 +40,33 @@ def invest(
         ChangesLike | None, Setting("A table of priced changes to choose from.", "FILE", is_file=True)
     ] = None,
     max_link_km: Annotated[
-        float | None, Setting("Offer every new straight link that is shorter than this.", "KM")
+        float | None, Setting("Offer a new link between every two sites that are closer than this.", "KM")
     ] = None,
     cost_per_km: Annotated[float | None, Setting("Of such a link. Default: 1.", "COST")] = None,
-    sea_cost_per_km: Annotated[float | None, Setting("Of its part at sea. Default: as on land.", "COST")] = None,
+    sea_cost_per_km: Annotated[
+        float | None, Setting("Of its part at sea. Default: as on land, or with `along` three times that.", "COST")
+    ] = None,
     fixed_cost: Annotated[float | None, Setting("Added to each such link.", "COST")] = None,
     min_cost: Annotated[float | None, Setting("The least that such a link costs.", "COST")] = None,
     straight: Annotated[bool, Setting("Do not try bending such links round a hazard.")] = False,
-    minimize: Annotated[Minimized, Setting("downtime (the default), floor or credits.", "WHAT")] = "downtime",
+    minimize: Annotated[
+        Minimized, Setting("downtime (the default), credits, cost, or floor: what no routing avoids.", "WHAT")
+    ] = "downtime",
     demands: DemandsSetting = None,
     max_km: MaxKm = None,
     max_ms: MaxMs = None,
     window: WindowSetting = None,
     credits: CreditsSetting = None,
     repair_times: RepairTimesSetting = "lognormal",
+    along: Along = None,
+    discount_rate: Annotated[float, Setting("A year, for present values. Default: 0.08.", "R")] = 0.08,
+    horizon: Annotated[int, Setting("The years over which savings count. Default: 15.", "YEARS")] = 15,
+    downtime_cost: Annotated[float | None, Setting("Of an hour, for circuits that state none.", "X")] = None,
 ) -> Investment:
-    """The changes that save most for a budget, or the cheapest that meet a target, with a bound and an order.
+    """The changes that save most for a budget, cost least in all, or meet a target; and whether they pay.
 
-    It chooses from a table of priced changes of any kind, or from new links that it proposes itself. Each demand is
-    counted on its safest pair of paths, and a new link faces the hazards along its own route.
+    It chooses from a table of priced changes of any kind, or from new links that it proposes itself. It starts from
+    the paths in use, and reroutes first, which is free. A new link faces the hazards along its own route.
 
     >>> import sharedrisk
     >>> plan = sharedrisk.invest("topohub:sndlib/abilene", budget=900, max_link_km=900)
@@ -64,7 +74,8 @@ def invest(
     (['new-0-5'], True)
     """
     # Imported here, so that no other command loads SciPy or HiGHS for it.
-    from sharedrisk.analyses.invest.planning import Pace, plan_investment, require_changeable
+    from sharedrisk.analyses.invest.offers import proposed, struck_menu
+    from sharedrisk.analyses.invest.solving import require_changeable, solve
 
     require_choice(minimize, get_args(Minimized), "`minimize`")
     require_target(target)
@@ -72,43 +83,71 @@ def invest(
     amounts = budget, cost_per_km, sea_cost_per_km, fixed_cost, min_cost
     for name, amount in zip(("budget", *_FOR_GENERATED), amounts, strict=False):
         require_not_negative(amount, f"`{name}`")
+    require_not_negative(downtime_cost, "`downtime_cost`")
+    if not (0 <= discount_rate < 1 and 1 <= horizon <= 1000):
+        cause = f"`discount_rate` is {discount_rate:g} and `horizon` is {horizon:g}"
+        raise InputError(cause, "Give a share below 1, such as 0.08, and from 1 to 1,000 years.")
     tariff = Tariff(1.0 if cost_per_km is None else cost_per_km, sea_cost_per_km, fixed_cost or 0.0, min_cost or 0.0)
     wanted, scope = connections_in_scope(study, run, study.demands_for(demands, run))
     terms, limits = Terms.given(run, target, window, credits, repair_times), length_limits(wanted, max_km, max_ms)
-    unit = "km" if options is None and tariff == Tariff(least=tariff.least) else ""
-    brief = Brief(wanted, scope, minimize, budget, terms, limits, unit, run.seed)
-    _require_answerable(run, brief)
-    listed = [] if options is None else _menu(study, run, options)
-    if options is None and max_link_km is None:
-        max_link_km = usual_link_km(study.network)
-        run.note(f"On offer is every new straight link under {max_link_km:,g} km. See `max_link_km` and `options`.")
-    generated = straight_links(study.network, max_link_km, tariff, {c.id for c in listed}) if max_link_km else []
-    if max_link_km is None:
+    if budget is None and minimize != "cost" and np.isnan(wanted.allowed(target)).all():
+        raise InputError("neither a budget nor a target was given", "Pass `budget`, `target` or `minimize=cost`.")
+    menu = [] if options is None else _menu(study, run, options)
+    is_in_km = options is None and cost_per_km is None and tariff == Tariff(least=tariff.least)
+    unit = "km" if is_in_km else _currency(run, [wanted.currency, *(change.currency for change in menu)])
+    require_changeable(study, run)
+    offers = Offers()
+    if options is None or max_link_km is not None:
+        offers = proposed(study, run, max_link_km or usual_link_km(study.network), tariff, along, {c.id for c in menu})
+    else:
         run.note_idle(_FOR_GENERATED, "it is for the links that `max_link_km` proposes")
-    # The pace takes over the time limit, and does not count compiling.
-    seconds = DEFAULT_SECONDS if run.work.deadline is None else run.work.deadline - time.monotonic()
-    pace, run.work.deadline = Pace(max(run.settings.time_limit or 0, DEFAULT_SECONDS) / 10, seconds), None
-    with run.work.hurrying():
-        require_changeable(study, run)
-        offers = Offers(listed, generated, tariff, may_bend=bool(generated) and not straight)
-        return plan_investment(study, run, brief, offers, pace)
+    offers = replace(offers, listed=menu, may_bend=offers.may_bend and not straight)
+    with run.work.hurrying(), run.limited(DEFAULT_SECONDS):
+        with run.keeping_back(np.inf, 0.8):
+            today = today_of(run, pair_task(study.risk_model(run), run), wanted, terms)
+        # On a drawn map, pieces come from gaps in the drawing. Elsewhere a plan may be what joins them.
+        planned = today.counted | (study.network.survey is None)
+        finance = Finance(discount_rate, horizon, downtime_cost)
+        problem = Problem(
+            today, Ranking(today), offers, scope, minimize, budget, limits, planned, unit, finance, run.seed
+        )
+        _require_answerable(run, problem)
+        effort = max(run.settings.time_limit or 0, DEFAULT_SECONDS) / 10
+        return solve(study, run, problem, struck_menu(study, run, problem, effort), effort)
 
 
-def _require_answerable(run: Run, brief: Brief) -> None:
-    if brief.budget is None and np.isnan(brief.allowed).all():
-        raise InputError("neither a budget nor a target was given", "Pass `budget`, or `target`, such as 0.9999.")
-    if brief.objective == "credits" and brief.budget is None:
-        raise InputError("`minimize=credits` needs a budget", "Pass `budget`; a target is reached at the least cost.")
-    if brief.objective == "credits" and not brief.charged:
+def _currency(run: Run, named: list[str | None]) -> str:
+    found = sorted({name for name in named if name})
+    if len({name for name in found if name.isalpha()}) > 1 and not run.settings.currency:
+        cause = f"the charges and the prices are in several currencies: {listed(found)}"
+        raise InputError(cause, "Give all in one, or say with `currency` that they are.")
+    return run.settings.currency or max(found, key=len, default="")
+
+
+def _require_answerable(run: Run, problem: Problem) -> None:
+    demands, is_charged = problem.today.demands, problem.today.pricing.has_charges
+    if problem.objective == "credits" and problem.budget is None:
+        raise InputError("`minimize=credits` needs a budget", "Pass `budget`, or `minimize=cost` for what pays.")
+    if problem.objective == "credits" and not is_charged:
         raise InputError('`minimize=credits` needs demands with a "monthly_charge"', "Pass them as `demands`.")
-    if brief.objective != "credits" and not brief.demands.weights.any():
-        raise InputError("every demand has a weight of 0", "Give some a weight above 0.", brief.demands.source)
-    if brief.budget is not None and brief.terms.target is not None:
+    if problem.objective == "cost" and problem.unit == "km":
+        raise InputError("`minimize=cost` needs prices", "Pass `options`, or `cost_per_km` for new links.")
+    if problem.objective == "cost" and not problem.has_money:
+        raise InputError(
+            "`minimize=cost` needs a cost of downtime", 'Give circuits a "monthly_charge", or pass `downtime_cost`.'
+        )
+    if problem.objective in ("downtime", "floor") and not demands.weights.any():
+        raise InputError("every demand has a weight of 0", "Give some a weight above 0.", demands.source)
+    if problem.budget is not None and "target" in run.given:
         run.note("With `budget`, the plan saves what it can: `target` only says which demands count as met.")
-    if brief.objective == "floor" and np.isfinite(brief.max_km).any():
+    if problem.objective == "floor" and np.isfinite(problem.max_km).any():
         run.note("The routes keep their limits of length, but the floor that is minimised takes no notice of them.")
-    if not brief.charged:
+    if not is_charged:
         run.note_idle(["window", "credits", "repair_times"], 'no demand has a "monthly_charge"')
+    if problem.unit == "km":
+        run.note_idle(
+            ["discount_rate", "horizon", "downtime_cost"], "links are priced in km, unless `cost_per_km` is given"
+        )
 
 
 def _menu(study: Study, run: Run, options: ChangesLike) -> list[Change]:

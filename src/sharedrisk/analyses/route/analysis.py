@@ -6,7 +6,8 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from sharedrisk.analyses.contracts.pricing import Terms, priced
+from sharedrisk.analyses.review.pricing import Terms, priced
+from sharedrisk.analyses.route.obstacles import obstacles
 from sharedrisk.analyses.route.quote import Sites, quote, sites_at_ends
 from sharedrisk.analyses.route.result import Routing
 from sharedrisk.analyses.route.rules import Distance, GroupsLike, routing_rules
@@ -168,7 +169,7 @@ def route(
         answers, starts = homes.on_network(answers)
     run.note(*evaluate.doubts(answers) if evaluate else ())
     is_quote = len(wanted) == 1 and (sites is not None or max_ms is not None or max_breach is not None)
-    offer = quote(run, risks, answers.paths(0), terms, max_breach) if is_quote else None
+    offer = quote(run, risks, answers.paths(0), answers.unavailability.item(0), terms, max_breach) if is_quote else None
     if len(wanted) > 1:
         run.note_idle(["max_breach"], "a quote is for one connection")
     if offer:
@@ -187,6 +188,7 @@ def route(
         _least_outages=least_outages,
         _wavelengths=lit,
         quote=offer,
+        _obstacles=obstacles(searched, asked) if len(wanted) == 1 and not answers.found[0] and not heuristic else (),
         _homes=(homes, starts or []) if homes else None,
         network=study.network,
     )

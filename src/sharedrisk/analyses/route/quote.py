@@ -4,16 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sharedrisk.analyses.contracts.pricing import Terms
+from sharedrisk.analyses.review.pricing import Terms
 from sharedrisk.model.availability import LinkPaths
 from sharedrisk.model.errors import InputError, listed, located
 from sharedrisk.model.network import Network
+from sharedrisk.model.paths import allowed_downtime
 from sharedrisk.model.risks import RiskModel
 from sharedrisk.outages.breach import Accuracy, contract_risk
 from sharedrisk.outages.index import event_index
 from sharedrisk.outages.terms import Contract
 from sharedrisk.outages.windows import MOST_PATHS
-from sharedrisk.results.units import percent
+from sharedrisk.results.parts import CONNECTION, VERDICT, VERDICTS
+from sharedrisk.results.units import percent, promised
 from sharedrisk.results.view import Column, Table
 from sharedrisk.study.run import Run
 
@@ -45,13 +47,14 @@ class Quote:
     window: str
     max_breach: float
     offers: tuple[tuple[float, float, float, float], ...]
+    unavailability: float = 0.0
 
     @property
     def availability(self) -> float | None:
-        """The highest target that keeps within `max_breach`, as all below it do."""
+        """The highest target that its mean meets and that keeps within `max_breach`, as all below it do."""
         best = None
         for target, _, in_year, _ in self.offers:
-            if in_year > self.max_breach:
+            if in_year > self.max_breach or self.unavailability > allowed_downtime(target):
                 break
             best = target
         return best
@@ -69,25 +72,28 @@ class Quote:
         }
 
     def sentence(self) -> str:
-        limit = f"with at most a {percent(self.max_breach)} chance of a breach in a year"
+        limit = f"meets it on average, with at most a {percent(self.max_breach)} chance of a breach in a year"
         if self.availability is None:
-            least = f"even {_as_sold(self.offers[0][0])} has {percent(self.offers[0][2])}"
-            return f"No usual SLA, measured by the {self.window}, can be sold {limit}: {least}."
+            return f"Offer no usual SLA: not even at {promised(self.offers[0][0])} is it true that this route {limit}."
         chance = percent(self.offers[USUAL_TARGETS.index(self.availability)][2])
-        sla = f"{_as_sold(self.availability)}, measured by the {self.window}"
-        return f"The highest usual SLA that can be sold {limit} is {sla}; its chance is {chance}."
+        return (
+            f"Offer {promised(self.availability)}, measured by the {self.window}: it meets that on average, and the "
+            f"chance of a breach in a year is {chance}. Equipment is left out."
+        )
 
     def table(self) -> Table:
-        rows = [row | {"name": _as_sold(row["availability"])} for row in self.rows()]
-        columns = [
-            Column("name", "SLA"),
-            Column("breach_probability", f"breach in a {self.window}", "share"),
-            Column("breach_probability_year", "in a year", "share", "The chance that some window of a year misses it"),
+        rows = [
+            row | {"name": promised(target), "verdict": VERDICTS[self.unavailability <= allowed_downtime(target)]}
+            for row, target in zip(self.rows(), USUAL_TARGETS, strict=True)
         ]
-        return Table("offers", "What each SLA would risk", columns, rows)
+        in_window = CONNECTION["breach_probability"]._replace(heading=f"breach in a {self.window}")
+        columns = [Column("name", "SLA"), VERDICT, in_window, CONNECTION["breach_probability_year"]]
+        return Table("offers", "What each SLA would risk", columns, rows, leads=True)
 
 
-def quote(run: Run, risks: RiskModel, paths: LinkPaths, terms: Terms, max_breach: float | None) -> Quote | None:
+def quote(
+    run: Run, risks: RiskModel, paths: LinkPaths, down: float, terms: Terms, max_breach: float | None
+) -> Quote | None:
     index = event_index(risks)
     if index is None or not 0 < len(paths) <= MOST_PATHS:
         run.note_idle(["max_breach"], "there are no outages to count" if paths else "there is no route")
@@ -96,8 +102,4 @@ def quote(run: Run, risks: RiskModel, paths: LinkPaths, terms: Terms, max_breach
     for target in USUAL_TARGETS:
         risk = contract_risk(index, paths, Contract(target, None, terms.window), terms.law, _ACCURACY, run.seed)
         offers.append((target, risk.breach.value, *risk.breach_in_year))
-    return Quote(terms.window, DEFAULT_MAX_BREACH if max_breach is None else max_breach, tuple(offers))
-
-
-def _as_sold(availability: float) -> str:
-    return f"{100 * availability:.6g}%"
+    return Quote(terms.window, DEFAULT_MAX_BREACH if max_breach is None else max_breach, tuple(offers), down)

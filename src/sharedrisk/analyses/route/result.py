@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from sharedrisk.analyses.contracts.pricing import Pricing
-from sharedrisk.analyses.contracts.view import AtRisk, contract_cells, contract_columns
+from sharedrisk.analyses.review.pricing import Pricing
+from sharedrisk.analyses.review.verdict import contract_assumptions
 from sharedrisk.analyses.route.quote import Quote
 from sharedrisk.model.availability import packed
 from sharedrisk.model.demands import Demands
@@ -16,27 +16,24 @@ from sharedrisk.model.errors import counted, listed
 from sharedrisk.model.paths import walk
 from sharedrisk.results.base import Records, RiskResult, Rows
 from sharedrisk.results.causes import causes_of
-from sharedrisk.results.connections import MOST_BLOCKING, Route, in_words, route_at
+from sharedrisk.results.connections import Route, in_words, route_at
 from sharedrisk.results.notebook import ROWS_SHOWN
 from sharedrisk.results.parts import (
-    CLAIMED,
-    TRUE,
     VERDICTS,
     connection_cells,
     connection_columns,
     connection_name,
-    in_both_units,
+    figure_columns,
     km_text,
-    likeliest_shared_risks,
     node_name,
     path_text,
     proof_note,
-    proof_text,
     risks_by_connection,
     target_note,
 )
+from sharedrisk.results.plans import in_the_way
 from sharedrisk.results.tabular import connection_rows, path_rows
-from sharedrisk.results.units import down_verb, downtime, figure, nines, typical
+from sharedrisk.results.units import figure, money, percent, typical, up_and_down
 from sharedrisk.results.view import Column, DrawnRoute, Table, View
 from sharedrisk.routing.answers import Answers
 from sharedrisk.routing.multihoming import Multihoming
@@ -60,6 +57,8 @@ class Routing(RiskResult):
     quote: Quote | None = None
     _homes: tuple[Multihoming, Sequence[int]] | None = None
     """Where the ends have several sites: those, and the one that each path starts at."""
+    _obstacles: Sequence[str] = ()
+    """Why there is no route, and what would allow one."""
     _wavelengths: Sequence[Mapping[int, tuple[str, ...]]] = ()
 
     @property
@@ -95,12 +94,7 @@ class Routing(RiskResult):
             return route
         if paths and route.unavailability <= allowed:
             return replace(route, meets_target=True)
-        anywhere = [[link for links in paths for link in links]]
-        ranked = [
-            risk for chosen in (paths, anywhere) for risk in self._exposure.hitting_all(chosen)[:MOST_BLOCKING].tolist()
-        ]
-        blocking = tuple(map(self._exposure.named, list(dict.fromkeys(ranked))[:MOST_BLOCKING]))
-        return replace(route, meets_target=False, blocking_risks=blocking)
+        return replace(route, meets_target=False, blocking_risks=in_the_way(self._exposure, paths))
 
     def _between_sites(self, route: Route, homes: Multihoming, starts: Sequence[int]) -> Route:
         network = self.network
@@ -133,32 +127,26 @@ class Routing(RiskResult):
 
     def view(self) -> View:
         routes = self.routes[:_MOST_PRINTED]
-        figures = [
-            *in_both_units("unavailability", "", TRUE),
-            Column("independent_estimate", "claimed nines", "nines", CLAIMED),
-            *[Column("separation_km", "km apart", "figure")] * any(r.separation_km is not None for r in routes),
-            *[Column("verdict", "target")] * any(route.meets_target is not None for route in routes),
-            *contract_columns(self._pricing, is_brief=True),
-            Column("proof", "search", help="Whether no safer route exists, or how much one could gain at most"),
-            Column("km", "km", "lines"),
-            Column("ms", "ms", "lines", "Each path's latency, one way, in the fibre alone"),
-            Column("paths", "path", "lines"),
-        ]
         rows = Rows(
             len(self._demands), lambda row: self._cells(routes[row] if row < len(routes) else self._route(row), row)
         )
+        is_one, currency = len(rows) == 1, self.currency
+        lines = [
+            Column("km", "km", "lines", is_extra=not is_one),
+            Column("ms", "ms", "lines", "Each path's latency, one way, in the fibre alone", not is_one),
+            Column("paths", "path", "lines", is_extra=not is_one),
+        ]
+        figures = [*figure_columns(rows[:20], self.per_event, currency), Column("proof", "search", is_extra=True)]
+        columns = connection_columns(self._demands.stated, *figures)
         blamed = ((route, route.blocking_risks or ()) for route in routes)
         tables = [
-            Table(
-                "routes", "Connections", connection_columns(self._demands.stated, *figures), rows, printed=_MOST_PRINTED
-            ),
+            Table("routes", "Connections", [*(c.extra() if is_one else c for c in columns), *lines], rows),
             *([self.quote.table()] if self.quote else []),
             risks_by_connection(self.network, "risks in the way of the target", blamed),
             *causes_of(routes, "these routes" if len(routes) == len(rows) else f"the first {len(routes):,} routes"),
-            likeliest_shared_risks(self._exposure),
         ]
-        headline = f"{counted(len(rows), 'connection')}, method {self.method}"
-        return View("Routes", headline, self._sentences(routes), tables)
+        details = [f"The method is {self.method}.", *contract_assumptions(self._pricing)]
+        return View("Routes", f"{self.summary()}.", self._sentences(routes), tables, details=details)
 
     def _cells(self, route: Route, row: int) -> dict[str, Any]:
         cells = connection_cells(self.network, route) | {"verdict": VERDICTS[route.meets_target], "floor": route.floor}
@@ -174,24 +162,32 @@ class Routing(RiskResult):
         if not route.paths:
             return cells | {"paths": ["no such route exists" if route.optimal else "no route found"]}
         return cells | {
-            **{key: getattr(route, key) for key in ("unavailability", "independent_estimate", "separation_km")},
-            **contract_cells(route),
-            "proof": proof_text(route),
+            "proof": proof_note(route),
             "km": [km_text(path.km) for path in route.paths],
             "ms": [km_text(path.latency_ms) for path in route.paths],
             "paths": [path_text(self.network, path) for path in route.paths],
         }
 
     def _sentences(self, routes: Sequence[Route]) -> list[str]:
-        found, sentences = self._answers.found, [f"{self.summary()}."]
+        found, sentences = self._answers.found, list(self._obstacles)
         if len(routes) > 1 and found.any():
-            middle, verb = typical(self._answers.unavailability[found]), down_verb(self.per_event)
-            sentences.append(f"The typical one {verb} {downtime(middle, self.per_event)} ({nines(middle)} nines).")
+            sentences.append(
+                f"The typical one {up_and_down(typical(self._answers.unavailability[found]), self.per_event)}."
+            )
+        credits, breaches = self._pricing.at_stake
         if judged := np.count_nonzero(~np.isnan(self._allowed)):
             met = np.count_nonzero(found & (self._answers.unavailability <= self._allowed))
-            sentences.append(f"The target is met for {met:,} of {judged:,}.")
+            start = f"On average the target is met for {met:,} of {judged:,}"
+            if len(routes) == 1:
+                start = f"It {'meets' if met else 'misses'} its target on average"
+            breach = (
+                "; the chance of a breach this year is "
+                f"{'' if len(routes) == 1 else 'at most '}{percent(breaches.max())}"
+            )
+            sentences.append(f"{start}{breach if self._pricing.by_row else ''}.")
         sentences += [self.quote.sentence()] if self.quote else []
-        sentences += AtRisk(self._demands, self._pricing).findings()
+        if self._pricing.has_charges:
+            sentences.append(f"Expect {money(credits.sum(), self.currency)} a year in credits on these routes.")
         aside = [route for route in routes if route.set_aside]
         sentences += [
             f"{connection_name(self.network, route.source, route.target)}: set aside, since no route avoids them: "
@@ -199,4 +195,4 @@ class Routing(RiskResult):
             for route in aside[:ROWS_SHOWN]
         ]
         more = len(aside[ROWS_SHOWN:])
-        return sentences + [f"Groups are set aside for {counted(more, 'more connection')} too."] * (more > 0)
+        return sentences + ([f"Groups are set aside for {counted(more, 'more connection')} too."] if more else [])

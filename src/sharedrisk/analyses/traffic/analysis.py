@@ -4,8 +4,8 @@ from typing import Annotated, Literal, get_args
 
 import numpy as np
 
-from sharedrisk.analyses.assess.analysis import paths_today
 from sharedrisk.analyses.availability.tonight import links_down
+from sharedrisk.analyses.review.today import paths_today
 from sharedrisk.analyses.traffic.inputs import capacities, check_metrics, failures, offered
 from sharedrisk.analyses.traffic.plan import capacity_plan
 from sharedrisk.analyses.traffic.result import TrafficReport

@@ -11,6 +11,7 @@ from sharedrisk.analyses.upgrade.costs import link_costs
 from sharedrisk.analyses.upgrade.result import Plan, Question
 from sharedrisk.model.demands import Demands
 from sharedrisk.model.errors import (
+    Aside,
     InputError,
     contradiction,
     counted,
@@ -85,21 +86,23 @@ def upgrade(
         raise contradiction("`budget`", f"`method={method}`", "Only the exact method keeps to a budget.")
     require_probability(shared_cuts, "`shared_cuts`")
     km = None if distance is None else distance_in_km(distance)
-    if method == "exact":
-        run.limit_by_default(DEFAULT_SECONDS)
     costs, unit = link_costs(study.network, cost, fixed_cost, cost_per_km)
     wanted = _wanted(study, run, study.demands_for(demands, run), target)
     limits = length_limits(wanted[0], max_km, max_ms)
     question = Question(*wanted, costs, unit, km, budget, method, limits, shared_cuts)
-    return _plan(study, run, study.risk_model(run), question, quick=False)
+    with run.limited(DEFAULT_SECONDS if method == "exact" else math.inf):
+        return _plan(study, run, study.risk_model(run), question, quick=False)
 
 
 def quick_plan(study: Study, run: Run, risks: RiskModel, demands: Demands, target: float) -> Plan:
-    """A plan within seconds, by km if all lengths are known and else by links."""
+    """A plan within seconds, by km if all lengths are known and else by links. Paths may share a bridge."""
     require_target(target)
     costs, unit = link_costs(study.network, "links" if np.isnan(study.network.km).any() else "km", None, None)
     question = Question(*_wanted(study, run, demands, target), costs, unit, max_km=length_limits(demands, None, None))
-    return finished(_plan(study, run, risks, question, quick=True), study, run)
+    with run.quietly() as notes:
+        plan = finished(_plan(study, run, risks, question, quick=True), study, run)
+    run.note(*map(Aside, notes))
+    return plan
 
 
 def require_target(target: float | None, what: str = "`target`") -> None:
@@ -126,9 +129,10 @@ def _wanted(study: Study, run: Run, demands: Demands | None, target: float | Non
 
 def _plan(study: Study, run: Run, risks: RiskModel, question: Question, quick: bool) -> Plan:
     # Imported here, so that no other command loads the planner's kernels or HiGHS.
-    from sharedrisk.planning.clock import Clock, run_within
+    from sharedrisk.planning.bridges import across_bridges
     from sharedrisk.planning.planner import plan_upgrades
     from sharedrisk.planning.problem import Problem
+    from sharedrisk.runtime.work import Work
 
     if risks.per_event:
         cause = "upgrades help against everyday cuts, which figures per event leave out"
@@ -139,14 +143,22 @@ def _plan(study: Study, run: Run, risks: RiskModel, question: Question, quick: b
 
     until: Until = "a few turns" if quick else "a stall" if run.settings.time_limit is None else "the time limit"
 
-    def job(clock: Clock) -> "PlanningOutcome":
+    def job(clock: Work) -> "PlanningOutcome":
         near = None if question.distance_km is None else link_distances(study.network, question.pairs)
         problem = Problem.of(
             risks, near, wanted, question.weights, question.costs, run.seed, clock, question.shared_cuts
         )
-        return plan_upgrades(problem, question.distance_km, question.method, question.budget, until, clock)
+        outcome = plan_upgrades(
+            problem,
+            question.distance_km,
+            question.method,
+            question.budget,
+            until,
+            clock.part(0.7 * clock.left) if quick else clock,
+        )
+        return across_bridges(outcome, clock) if quick else outcome
 
-    outcome = run_within(run.work, QUICK_SECONDS if quick else math.inf, job, run.settings.progress)
+    outcome = run.work.locally(job, QUICK_SECONDS if quick else math.inf)
     _warn(study, run, risks, question, outcome)
     seconds = watch.seconds()
     return Plan(risks=risks, search_seconds=seconds, _question=question, _outcome=outcome, network=study.network)

@@ -1,24 +1,28 @@
 """The result of `upgrade`."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from sharedrisk.analyses.upgrade.findings import plan_findings, plan_summary
-from sharedrisk.analyses.upgrade.view import plan_view
+from sharedrisk.formats.changes import change_rows
 from sharedrisk.model.availability import packed
+from sharedrisk.model.changes import Change
 from sharedrisk.model.demands import Demands
-from sharedrisk.model.exposure import Exposure, NamedRisk
+from sharedrisk.model.errors import counted
+from sharedrisk.model.exposure import Exposure
 from sharedrisk.model.risks import RiskModel
 from sharedrisk.model.second_cables import outage_hours
 from sharedrisk.results.base import Records, RiskResult, Rows
 from sharedrisk.results.connections import MOST_BLOCKING, Route, route_at
-from sharedrisk.results.tabular import connection_rows, path_rows, with_own_columns
-from sharedrisk.results.view import View
+from sharedrisk.results.plans import Unreachable, cost_bound, in_the_way, left_out, out_of_reach, routes_table
+from sharedrisk.results.steps import Step, described, steps_table
+from sharedrisk.results.tabular import connection_rows, path_rows
+from sharedrisk.results.units import figure, money, percent
+from sharedrisk.results.view import Curve, CurveDot, Table, View
 from sharedrisk.routing.answers import Answers
 from sharedrisk.routing.rules import Ends, separation
 from sharedrisk.runtime.arrays import Flags, Floats, Ints
@@ -60,31 +64,6 @@ class CurvePoint:
 
     def to_dict(self) -> dict[str, Any]:
         return vars(self) | {"links": list(self.links)}
-
-
-@dataclass(frozen=True)
-class Unreachable:
-    """A demand that no plan is known to bring to its target."""
-
-    source: str
-    target: str
-    reason: str
-    """From `upgrade`: `no-disjoint-pair`, `disasters` or `everyday-cuts`. From `invest`: `no-path`, `floor` (single
-    events that cut it off) or `overlaps` (of failures on both paths). `undecided` if the search ended with no proof."""
-    required_availability: float
-    best_unavailability: float
-    """Of the safest pair found with every link upgraded, or everything on the menu built."""
-    risks: tuple[NamedRisk, ...]
-    """The heaviest that cut both paths of that pair, and then one; for `no-disjoint-pair`, the bridges."""
-    id: str | None = None
-    columns: Mapping[str, Any] = field(default_factory=dict, hash=False)
-
-    def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {"risks": [risk.to_dict() for risk in self.risks], "columns": dict(self.columns)}
-
-    def row(self) -> dict[str, Any]:
-        row = {name: value for name, value in vars(self).items() if value is not None and name != "columns"}
-        return with_own_columns(row | {"risks": [risk.name for risk in self.risks]}, self.columns)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -178,13 +157,105 @@ class Plan(RiskResult):
 
     @property
     def findings(self) -> list[str]:
-        return plan_findings(self)
+        before = f"; rerouting alone meets it for {self.demands_met_before:,}" if self.links else ""
+        blocked = left_out(list(self.unreachable), self._question.demands.noun)
+        further = ["`sharedrisk invest` also weighs new routes, hardening and faster repair."] if blocked else []
+        return [f"{self.summary()}{before}.", *filter(None, [self._proof()]), *blocked, *further]
 
     def summary(self) -> str:
-        return plan_summary(self)
+        met, unit = (
+            f"{self.demands_met:,} of {counted(len(self._met), self._question.demands.noun)}",
+            self._question.unit,
+        )
+        if not self.links:
+            return f"With no upgrade, rerouting alone meets the target for {met}"
+        price = {"km": " ({})", "links": ""}.get(unit, " for {}").format(money(self.cost, self._unit, True))
+        return f"Upgrading {counted(len(self.links), 'link')}{price} meets the target for {met}"
+
+    @property
+    def _unit(self) -> str:
+        return self._question.unit or self.currency
+
+    def _proof(self) -> str:
+        if self.method != "exact":
+            return f"The links were chosen by the published strategy {self.method}, which gives no bound."
+        if self.budget is None:
+            return (
+                cost_bound(self.cost, self.lower_bound, self.lower_bound == self.cost, self._unit) if self.links else ""
+            )
+        if self.weight_bound > self.weight_met:
+            return (
+                f"Those met weigh {figure(self.weight_met)}, and no plan for this budget can pass "
+                f"{figure(self.weight_bound)}."
+            )
+        return "It is proven that no plan for this budget meets more" + (
+            ", and no cheaper one as much." if self.optimal and self.links else "."
+        )
+
+    @cached_property
+    def changes(self) -> tuple[Change, ...]:
+        """The same as a table of changes, in the order of building."""
+        share = self._question.shared_cuts or None
+        rows = self.upgrade_rows()
+        return tuple(
+            Change(row["id"], "second-cable", row["cost"], link=row["links"], shared_cuts=share) for row in rows
+        )
+
+    def steps_table(self) -> Table:
+        met = {} if self.budget is not None else {len(point.links): point.demands_met for point in self.curve}
+        steps = [
+            Step(described(self.network, change), change.cost, None, demands_met=met.get(order), change=change)
+            for order, change in enumerate(self.changes, 1)
+        ]
+        return steps_table(self.network, steps, self._unit, self.currency)
 
     def view(self) -> View:
-        return plan_view(self)
+        question, outcome = self._question, self._outcome
+        headline, *findings = self.findings
+        stages = {"rerouted": outcome.before, "after": outcome.after}
+        routes = routes_table(self.network, question.demands, question.targets, stages, self.routes.__getitem__)
+        assumed = ["Each is counted on its safest two paths that share no link, which may not be those in use."]
+        if question.shared_cuts:
+            assumed.append(f"Of a link's everyday cuts, {percent(question.shared_cuts)} take both its cables.")
+        elif self.links:
+            assumed.append("Everyday cuts strike each cable on its own: if they share a trench, pass `shared_cuts`.")
+        tables = [self.steps_table(), out_of_reach(self.network, self.unreachable), routes]
+        curves = [self._drawn_curve()] if len(self.curve) > 1 else []
+        return View(
+            "Second cables",
+            headline,
+            findings,
+            tables,
+            assumed=assumed,
+            curves=curves,
+            marked=("To upgrade", self.links),
+        )
+
+    def _drawn_curve(self) -> Curve:
+        weights, network, dots = self._question.weights, self.network, list[CurveDot]()
+        is_weighted = bool((weights != 1).any() and weights.any())
+        for point in self.curve:
+            names = [network.link_label(link) for link in network.find_links(point.links)]
+            added = [name for name in names if not dots or name not in dots[-1].steps]
+            name = "Nothing built" if not names else added[0] if len(added) == 1 else counted(len(names), "link")
+            label, met = (
+                f"{money(point.cost, self._unit, True)}: {point.demands_met:,} met",
+                point.weight_met if is_weighted else point.demands_met,
+            )
+            dots.append(CurveDot(point.cost, met, label, point.links == self.links, name, point.links, (), names))
+        what, total = ("weight met", float(weights.sum())) if is_weighted else ("targets met", len(weights))
+        caption = "The plan built link by link." if self.budget is None else "The best plan found at each cost."
+        cost, is_whole = f"cost, {self._unit}".strip(", "), (self._unit == "links", not is_weighted)
+        return Curve(
+            f"Cost against {what}",
+            f"{caption} The large dot is the one chosen.",
+            cost,
+            what,
+            dots,
+            total,
+            self.budget,
+            is_whole,
+        )
 
     @cached_property
     def _met(self) -> Flags:
@@ -225,12 +296,11 @@ class Plan(RiskResult):
         return reasons
 
     def _unreachable(self, row: int) -> Unreachable:
-        outcome, exposure, blamed = self._outcome, self._exposure_at_best, []
-        if paths := outcome.at_best.paths(row):
-            ranked = (exposure.hitting_all(chosen)[:MOST_BLOCKING] for chosen in (paths, [paths[0] + paths[1]]))
-            blamed = list(dict.fromkeys(np.concatenate([*ranked]).tolist()))
-        elif outcome.beyond_reach[row]:
-            blamed = [len(self.risks.sets) + link for link in outcome.problem.bridges_of(row)]
+        outcome, exposure = self._outcome, self._exposure_at_best
+        blamed = in_the_way(exposure, outcome.at_best.paths(row))
+        if not outcome.at_best.paths(row) and outcome.beyond_reach[row]:
+            bridges = outcome.problem.bridges_of(row)[:MOST_BLOCKING]
+            blamed = tuple(exposure.named(len(self.risks.sets) + link) for link in bridges)
         demand = self._question.demands[row]
         return Unreachable(
             demand.source,
@@ -238,7 +308,7 @@ class Plan(RiskResult):
             self._reasons[row],
             self._question.targets.item(row),
             outcome.at_best.unavailability.item(row),
-            tuple(map(exposure.named, blamed[:MOST_BLOCKING])),
+            blamed,
             demand.id,
             demand.columns,
         )
@@ -248,6 +318,7 @@ class Plan(RiskResult):
         routes = [route.to_dict() | more for route, more in zip(self.routes, self._demand_columns(), strict=True)]
         return {
             "links": list(self.links),
+            "changes": change_rows(self.changes),
             **{name: getattr(self, name) for name in (*figures, "weight_met", "weight_bound", "search_seconds")},
             "findings": self.findings,
             "curve": [point.to_dict() for point in self.curve],
@@ -297,6 +368,9 @@ class Plan(RiskResult):
                     "unavailability_after": float(-np.expm1(-self.risks_after.link_weights[link])),
                     "demands_carried": users.item(link),
                     "links": [id],
+                    "action": "second-cable",
+                    "link": id,
+                    **({"shared_cuts": self._question.shared_cuts} if self._question.shared_cuts else {}),
                 }
             )
         return rows

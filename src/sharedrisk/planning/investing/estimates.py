@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from sharedrisk.model.graph import NO_GOAL, arcs_of, grow_tree, new_tree
 from sharedrisk.planning.investing.appraisal import Appraisal, Appraiser
 from sharedrisk.planning.investing.floors import Floors
-from sharedrisk.runtime.arrays import Flags, Floats, Ints, rows_of, starts_of
+from sharedrisk.runtime.arrays import Flags, Floats, Ints, rows_of, sampled_by_size, starts_of
 
 _MOST_DETOURS = 2_000_000
 _MOST_DEMANDS = 400
@@ -25,6 +25,7 @@ class Estimates:
     """By path and version: what it would save to reroute that path over that version."""
     known: Flags
     """The versions that were in use when the detours were found."""
+    charges: Floats
 
     @classmethod
     def at(cls, appraiser: Appraiser, appraisal: Appraisal, worth: Floats | None = None) -> "Estimates":
@@ -32,13 +33,15 @@ class Estimates:
         floors, answers, goal = appraiser.floors, appraisal.answers, appraiser.goal
         worth, known = goal.worth if worth is None else worth, appraiser.menu.in_use(appraisal.plan)
         if answers is None or goal.objective == "floor":
-            return cls(floors, floors.harms(worth * floors.slopes), csr_array((0, len(known))), known)
+            return cls(
+                floors, floors.harms(worth * floors.slopes), csr_array((0, len(known))), known, appraiser.charges
+            )
         worth = worth * appraisal.figures / np.maximum(answers.unavailability, 1e-300)
         # Under a limit of length, a link that lowers the floor may lead too far round.
-        is_free = np.isinf(goal.wanted.max_km)
+        is_free = np.isinf(goal.wanted.max_km) & ~goal.singles
         stakes = worth * (answers.unavailability - answers.floor * is_free)
-        detours = _Detours(appraiser, appraisal).all(_sampled(stakes))
-        return cls(floors, floors.harms(worth * floors.slopes * is_free), detours, known)
+        detours = _Detours(appraiser, appraisal).all(sampled_by_size(stakes, _MOST_DEMANDS))
+        return cls(floors, floors.harms(worth * floors.slopes * is_free), detours, known, appraiser.charges)
 
     def gains(self, plan: Flags) -> Floats:
         """By change: what adding it would save. It is 0 for those that cannot be added."""
@@ -49,16 +52,7 @@ class Estimates:
             saved = np.zeros(detours.shape[0])
             np.maximum.at(saved, row[is_taken], detours.data[is_taken])
             by_version += np.bincount(detours.indices, np.maximum(detours.data - saved[row], 0), len(by_version))
-        return menu.sum_over_steps(plan, by_version)
-
-
-def _sampled(stakes: Floats) -> Floats:
-    """Evenly spaced demands, by stake, that stand in for those between them."""
-    if np.count_nonzero(stakes > 0) <= _MOST_DEMANDS:
-        return stakes
-    running = np.maximum(stakes, 0).cumsum()
-    step = running[-1] / _MOST_DEMANDS
-    return np.diff(np.floor(running / step + 0.5), prepend=0) * step
+        return np.maximum(menu.sum_over_steps(plan, by_version) - self.charges, 0)
 
 
 class _Detours:
@@ -68,6 +62,7 @@ class _Detours:
         assert appraisal.model is not None
         assert appraisal.answers is not None
         menu, self._answers, self._wanted = appraiser.menu, appraisal.answers, appraiser.goal.wanted
+        self._singles = appraiser.goal.singles
         self._graph = arcs_of(appraisal.model.network)
         self._trees = new_tree(self._graph), new_tree(self._graph)
         self._used, self._original = appraiser.risks.versions(appraisal.plan), menu.original
@@ -81,7 +76,8 @@ class _Detours:
         versions, savings = [np.zeros(0, np.int64)], [np.zeros(0)]
         for demand in demands:
             one, other, *_ = [*self._answers.paths(demand), list[int](), list[int]()]
-            for kept, moved in ((one, other), (other, one)) if other else ((one, other),):
+            only = (other, one) if self._singles[demand] else (one, other)
+            for kept, moved in ((one, other), (other, one)) if other else (only,):
                 shares = self._shares_saved(demand, kept, moved)
                 best: Ints = np.flatnonzero(shares > _LEAST_SHARE)
                 best = best[np.argsort(-shares[best], kind="stable")[:most]] if len(best) > most else best

@@ -11,9 +11,9 @@ import highspy
 import numpy as np
 from scipy.sparse import block_array, csc_array, csr_array, eye_array
 
-from sharedrisk.planning.clock import Clock
 from sharedrisk.planning.investing.floors import Floors
 from sharedrisk.runtime.arrays import Flags, Floats, Ints, random_keys
+from sharedrisk.runtime.work import Work
 
 _MOST_TERMS = 2500
 _GAP = 2e-3
@@ -77,24 +77,36 @@ def terms_of(floors: Floors, harms: Floats, around: Sequence[Flags], negligible:
     return FloorTerms(gaps, csr_array(cuts), term, cut)
 
 
-def lowest_floor(
-    floors: Floors, worth: Floats, budget: float, known: Sequence[Flags], clock: Clock, linear: bool = False
-) -> Solved:
-    """The bound is on the sum of each demand's worth times its floor. The first known plan is the best so far."""
-    menu, slopes = floors.menu, worth * floors.slopes
-    harms, fixed = floors.harms(slopes), float(floors.incurable @ slopes)
-    left = float(harms @ floors.open_gaps(menu.in_use(known[0])))
-    if left <= 0:
-        return Solved(None, fixed, known[0].astype(np.float64))
-    terms, scale = terms_of(floors, harms, known, _GAP * (fixed + left)), (fixed + left) / 100
-    paying, dearest = terms.gaps @ harms / scale, max(budget, 1e-300)
-    within = csr_array(np.minimum(menu.costs / dearest, 2)[None]), csr_array((1, len(paying))), np.ones(1)
-    program = _FloorProgram(floors, terms, (np.zeros(len(menu)), paying), within)
-    found = program.solve(known[0], fixed / scale, clock, linear)
-    return found._replace(bound=max(found.bound * scale, fixed))
+class FloorBudget:
+    """The least sum of each demand's worth times its floor that a budget buys, less a refund for each version in use.
+
+    The first known plan is the best so far, and `upper` about its value.
+    """
+
+    def __init__(self, floors: Floors, worth: Floats, budget: float, known: Sequence[Flags], upper: float) -> None:
+        menu, slopes = floors.menu, worth * floors.slopes
+        self._fixed, self._scale, self._start = float(floors.incurable @ slopes), (upper or 1) / 100, known[0]
+        harms = floors.harms(slopes)
+        terms = terms_of(floors, harms, known, _GAP * upper)
+        paying, dearest = terms.gaps @ harms / self._scale, max(budget, 1e-300)
+        within = csr_array(np.minimum(menu.costs / dearest, 2)[None]), csr_array((1, len(paying))), np.ones(1)
+        self._program = _FloorProgram(floors, terms, (np.zeros(len(menu)), paying), within)
+        self.seconds = 1e-3 + 5e-8 * terms.cuts.nnz + 2e-6 * len(terms.term)
+        """Roughly what solving the linear program again takes."""
+
+    def relaxed(self, refunds: Floats, clock: Work) -> tuple[float, Floats]:
+        """The bound of the linear program, and the share of each version in its solution."""
+        found = self.solve(refunds, clock, linear=True)
+        return found.bound, self._program.versions()
+
+    def solve(self, refunds: Floats | None, clock: Work, linear: bool = False) -> Solved:
+        if refunds is not None:
+            self._program.refund(refunds / self._scale)
+        found = self._program.solve(self._start, self._fixed / self._scale, clock, linear)
+        return found._replace(bound=max(found.bound * self._scale, self._fixed if refunds is None else -np.inf))
 
 
-def cheapest_floors(floors: Floors, allowed: Floats, known: Flags, clock: Clock) -> Solved:
+def cheapest_floors(floors: Floors, allowed: Floats, known: Flags, clock: Work) -> Solved:
     """The bound is on the cost of keeping each demand's floor to what it is allowed, as the known plan does."""
     menu = floors.menu
     with np.errstate(divide="ignore"):
@@ -114,7 +126,7 @@ def cheapest_floors(floors: Floors, allowed: Floats, known: Flags, clock: Clock)
     within = csr_array((len(tight), len(menu))), loads, np.ones(len(tight))
     program = _FloorProgram(floors, terms, (menu.costs / scale, np.zeros(loads.shape[1])), within)
     found = program.solve(known, 0.0, clock, False)
-    return found._replace(bound=found.bound * scale)
+    return found._replace(bound=max(found.bound * scale, 0.0))
 
 
 class _FloorProgram:
@@ -145,38 +157,48 @@ class _FloorProgram:
         ]
         sizes = len(menu.today.links), len(link), cuts, len(terms.term), len(within[2])
         matrix = csc_array(block_array(blocks))
-        self._lp = lp = highspy.HighsLp()
+        lp = highspy.HighsLp()
         lp.num_row_, lp.num_col_ = matrix.shape
         lp.col_cost_ = np.concatenate([costs[0], np.zeros(versions + cuts), costs[1]])
         lp.col_lower_, lp.col_upper_ = np.zeros(lp.num_col_), np.ones(lp.num_col_)
         lp.row_lower_ = np.repeat([1, 0, 1, 0, -np.inf], sizes)
         lp.row_upper_ = np.concatenate([np.repeat([1, 0, np.inf, np.inf], sizes[:-1]), within[2]])
         lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
+        self._highs, self._clock = highspy.Highs(), Work()
+        for option, value in _OPTIONS.items():
+            self._highs.setOptionValue(option, value)
+        self._highs.passModel(lp)
+        for callback in (self._highs.cbSimplexInterrupt, self._highs.cbMipInterrupt):
+            callback.subscribe(lambda event: event.interrupt(self._clock.is_over()))
+        self._versions = len(menu) + np.arange(versions, dtype=np.int32)
 
-    def solve(self, start: Flags, offset: float, clock: Clock, linear: bool) -> Solved:
-        count, highs = len(start), highspy.Highs()
-        self._lp.offset_ = offset
-        for option, value in (_OPTIONS | {"time_limit": min(clock.left, 1e9)}).items():
-            highs.setOptionValue(option, value)
-        highs.passModel(self._lp)
+    def refund(self, by_version: Floats) -> None:
+        self._highs.changeColsCost(len(by_version), self._versions, -by_version)
+
+    def versions(self) -> Floats:
+        found = self._highs.getSolution()
+        return np.array(found.col_value)[self._versions] if found.value_valid else np.zeros(len(self._versions))
+
+    def solve(self, start: Flags, offset: float, clock: Work, linear: bool) -> Solved:
+        """Its bound is −∞ if the time ran out first. Once solved in whole numbers it stays so."""
+        count, highs, self._clock = len(start), self._highs, clock
+        highs.changeObjectiveOffset(offset)
+        highs.setOptionValue("time_limit", (highs.getRunTime() if linear else 0) + min(clock.left, 1e9))
         if not linear:
             highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
             first = highspy.HighsSolution()
             first.col_value = self._columns(start)
             highs.setSolution(first)
-
-        def watch(event: Any) -> None:
-            event.interrupt(clock.is_over())
-
-        (highs.cbSimplexInterrupt if linear else highs.cbMipInterrupt).subscribe(watch)
         highs.run()
         found, info = highs.getSolution(), highs.getInfo()
         shares = np.array(found.col_value[:count]) if found.value_valid else start.astype(np.float64)
+        bound = info.mip_dual_bound
         if linear:
             is_solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-            return Solved(None, info.objective_function_value * (1 - 1e-6) if is_solved else 0.0, shares)
-        bound = info.mip_dual_bound if np.isfinite(info.mip_dual_bound) else 0.0
-        return Solved(shares > 0.5, max(bound, 0.0) * (1 - 1e-6), shares)
+            bound = info.objective_function_value if is_solved else -np.inf
+        return Solved(
+            None if linear else shares > 0.5, bound - 1e-6 * abs(bound) if bound < np.inf else -np.inf, shares
+        )
 
     def _columns(self, plan: Flags) -> Floats:
         terms, versions = self._terms, self._floors.menu.in_use(plan)

@@ -1,13 +1,15 @@
 """The cheapest plan under which every demand that can meet its target does."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from sharedrisk.planning.clock import Clock
 from sharedrisk.planning.investing.appraisal import Appraisal, Appraiser
 from sharedrisk.planning.investing.estimates import Estimates
 from sharedrisk.planning.investing.floor_program import cheapest_floors
 from sharedrisk.planning.investing.for_budget import BoundedPlan, few_plans
 from sharedrisk.runtime.arrays import Flags, Ints
+from sharedrisk.runtime.work import Work
 
 _MOST_ROUNDS = 100
 
@@ -23,7 +25,7 @@ def fullest_plan(appraiser: Appraiser) -> Flags:
     return plan
 
 
-def to_target(appraiser: Appraiser, effort: float, seed: int, clock: Clock) -> tuple[BoundedPlan, Appraisal]:
+def to_target(appraiser: Appraiser, effort: float, seed: int, clock: Work) -> tuple[BoundedPlan, Appraisal]:
     """The plan with a bound on its cost, and the appraisal that shows which demands are within reach."""
     menu, allowed = appraiser.menu, appraiser.goal.wanted.allowed
     fullest = decided(appraiser, appraiser.quick(fullest_plan(appraiser)), clock.part(0.3 * clock.left))
@@ -34,17 +36,50 @@ def to_target(appraiser: Appraiser, effort: float, seed: int, clock: Clock) -> t
     if (today.figures <= allowed)[within_reach].all():
         return BoundedPlan(today, 0.0), fullest
     search = TargetSearch(appraiser, fullest, effort, seed, clock)
-    best = search.pruned(search.completed(today))
+    start, least = today, 0.0
+    if cables := second_cables(appraiser, within_reach, effort, seed, clock.part(0.8 * clock.left)):
+        start, least = decided(appraiser, appraiser.quick(cables[0]), clock), cables[1]
+        if (start.figures <= allowed)[within_reach].all():
+            return BoundedPlan(start, least), fullest
+    best = search.pruned(search.completed(start))
     found = cheapest_floors(
         appraiser.floors, np.where(within_reach, allowed, 1), best.plan, clock.part(0.4 * clock.left)
     )
     if found.plan is not None and menu.is_possible(found.plan) and not clock.is_over():
         best = search.cheaper(best, appraiser.quick(found.plan))
-    bound = max(found.bound, float(menu.costs.min()) * bool((today.least > allowed)[within_reach].any()))
+    bound = max(found.bound, least, float(menu.costs.min()) if (today.least > allowed)[within_reach].any() else 0.0)
     return BoundedPlan(search.improved(best, bound), bound), fullest
 
 
-def decided(appraiser: Appraiser, quick: Appraisal, clock: Clock) -> Appraisal:
+def second_cables(
+    appraiser: Appraiser, rows: Flags, effort: float, seed: int, clock: Work
+) -> tuple[Flags, float] | None:
+    """A menu of second cables alone is de Sousa's problem, which has a solver of its own: its plan, and its bound.
+
+    That solver leaves out the demands that have no two disjoint paths.
+    """
+    menu, goal = appraiser.menu, appraiser.goal
+    kinds = {(change.action, len(change.link), change.shared_cuts or 0.0) for change in menu.changes}
+    ids, paired = [id for change in menu.changes for id in change.link], np.flatnonzero(rows & ~goal.singles)
+    if len(kinds) != 1 or (kind := kinds.pop())[:2] != ("second-cable", 1) or len(set(ids)) < len(ids):
+        return None
+    if goal.objective != "downtime" or not len(paired):
+        return None
+    from sharedrisk.planning.planner import plan_upgrades
+    from sharedrisk.planning.problem import Problem
+
+    links = menu.today.find_links(ids)
+    costs, is_offered = np.ones(len(menu.today.links)), np.zeros(len(menu.today.links), np.bool_)
+    costs[links], is_offered[links] = menu.costs, True
+    model, worth = appraiser.risks.under(menu.plan_of()), np.ones(len(paired))
+    problem = replace(
+        Problem.of(model, None, goal.wanted.take(paired), worth, costs, seed, clock, kind[2]), offered=is_offered
+    )
+    choice = plan_upgrades(problem, None, "exact", None, "a stall" if effort >= 1 else "a few turns", clock).choice
+    return choice.plan[links], max(choice.lower_bound, 0.0)
+
+
+def decided(appraiser: Appraiser, quick: Appraisal, clock: Work) -> Appraisal:
     """With a thorough search for just the demands that may yet meet their targets."""
     allowed = appraiser.goal.wanted.allowed
     return appraiser.proven(quick, clock, (quick.figures > allowed) & (quick.least <= allowed))
@@ -58,7 +93,7 @@ def changes_used(appraiser: Appraiser, appraisal: Appraisal, rows: Ints) -> Flag
     return appraiser.menu.made_by[versions].sum(axis=0) > 0
 
 
-def still_meets(appraiser: Appraiser, plan: Flags, larger: Appraisal, clock: Clock) -> Appraisal | None:
+def still_meets(appraiser: Appraiser, plan: Flags, larger: Appraisal, clock: Work) -> Appraisal | None:
     """The appraisal of a smaller plan, if it meets every target that the larger one does."""
     allowed = appraiser.goal.wanted.allowed
     met = larger.figures <= allowed
@@ -70,7 +105,7 @@ def still_meets(appraiser: Appraiser, plan: Flags, larger: Appraisal, clock: Clo
     return tried if (tried.figures <= allowed)[met].all() else None
 
 
-def _cheapest_of(appraiser: Appraiser, plans: list[Flags], fullest: Appraisal, clock: Clock) -> BoundedPlan:
+def _cheapest_of(appraiser: Appraiser, plans: list[Flags], fullest: Appraisal, clock: Work) -> BoundedPlan:
     """Of the plans that meet the most targets."""
     menu, allowed = appraiser.menu, appraiser.goal.wanted.allowed
     best, doubts = fullest, []
@@ -91,7 +126,7 @@ def _cheapest_of(appraiser: Appraiser, plans: list[Flags], fullest: Appraisal, c
 
 
 class TargetSearch:
-    def __init__(self, appraiser: Appraiser, fullest: Appraisal, effort: float, seed: int, clock: Clock) -> None:
+    def __init__(self, appraiser: Appraiser, fullest: Appraisal, effort: float, seed: int, clock: Work) -> None:
         self._appraiser, self._menu, self._fullest, self._clock = appraiser, appraiser.menu, fullest, clock
         self._allowed = np.where(fullest.figures <= appraiser.goal.wanted.allowed, appraiser.goal.wanted.allowed, 1)
         self._random, self._left = np.random.default_rng(seed), 3 * effort / appraiser.seconds

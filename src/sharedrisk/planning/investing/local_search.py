@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from sharedrisk.planning.clock import Clock
 from sharedrisk.planning.investing.appraisal import Appraisal, Appraiser, better
 from sharedrisk.planning.investing.estimates import Estimates
 from sharedrisk.runtime.arrays import Flags, Floats, Ints
+from sharedrisk.runtime.work import Work
 
 _MOST_ROUNDS = 400
 _MOST_PICKS = 200
 
 
 class LocalSearch:
-    def __init__(self, appraiser: Appraiser, budget: float, seed: int, clock: Clock) -> None:
+    def __init__(self, appraiser: Appraiser, budget: float, seed: int, clock: Work) -> None:
         self.appraiser, self.menu, self.budget, self.clock = appraiser, appraiser.menu, budget, clock
         self.seed, self._random = seed, np.random.default_rng(seed)
         self._losses: tuple[Appraisal | None, Floats] = None, np.zeros(0)

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from sharedrisk.geometry.polylines import Polylines
 from sharedrisk.geometry.sea import sea_km
+from sharedrisk.geometry.surface import SPHERE
 from sharedrisk.model.changes import Change
 from sharedrisk.model.errors import InputError
 from sharedrisk.model.network import Network
@@ -31,9 +32,9 @@ class Tariff:
     fixed: float = 0.0
     least: float = 0.0
 
-    def costs(self, lines: Polylines) -> list[float]:
+    def costs(self, lines: Polylines, detour: float = 1.0) -> list[float]:
         at_sea = 0.0 if self.per_sea_km is None else sea_km(lines) * (self.per_sea_km - self.per_km)
-        return np.maximum(self.fixed + self.per_km * lines.lengths_km() + at_sea, self.least).tolist()
+        return np.maximum(self.fixed + detour * (self.per_km * lines.lengths_km() + at_sea), self.least).tolist()
 
 
 def _sites(network: Network) -> tuple[Ints, "KDTree"]:
@@ -73,6 +74,44 @@ def straight_links(network: Network, max_km: float, tariff: Tariff, taken: Conta
             id += "_"
         changes[id] = Change(id, "add-link", cost, source=source.id, target=target.id)
     return list(changes.values())
+
+
+def usual_detour(network: Network) -> float:
+    """How much longer than straight the network's own drawn routes are."""
+    lines = network.polylines
+    drawn = np.flatnonzero(np.diff(lines.starts) > 2)
+    straight = network.surface.distance_km(lines.points[lines.starts[drawn]], lines.points[lines.starts[drawn + 1] - 1])
+    return max(float(lines.lengths_km()[drawn].sum() / straight.sum()), 1.0) if straight.sum() else 1.0
+
+
+def rerouted(network: Network, straight: Sequence[Change], tariff: Tariff, roads: Sequence[Any] | None) -> list[Change]:
+    """Each link along the roads, or with none over land. One that lies mostly at sea is a sea cable."""
+    from sharedrisk.geometry.overland import along_roads, over_land
+
+    if not straight:
+        return []
+    placed = [node for node in network.nodes if node.position]
+    places, number = np.array([node.position for node in placed]), {node.id: n for n, node in enumerate(placed)}
+    pairs = np.array([(number[str(change.source)], number[str(change.target)]) for change in straight])
+    routes: Sequence[Any] = [()] * len(pairs)
+    if roads is not None:
+        routes = along_roads(network.surface, roads, places, pairs)
+    elif not network.planar:
+        routes = over_land(places, pairs, float(SPHERE.distance_km(*map(SPHERE.embed, places[pairs.T])).max()))
+    kept = [row for row, route in enumerate(routes) if route is not None]
+    lines = Polylines.of(network.surface, [routes[row] or places[pairs[row]].tolist() for row in kept])
+    detour, drawn = usual_detour(network) if roads is None else 1.0, lines.lengths_km()
+    columns = zip(kept, tariff.costs(lines, detour), drawn.tolist(), (2 * sea_km(lines) > drawn).tolist(), strict=True)
+    return [
+        replace(
+            straight[row],
+            cost=cost,
+            geometry=routes[row],
+            km=round(detour * km, 3) if detour > 1 else None,
+            installation="submarine" if is_at_sea else None,
+        )
+        for row, cost, km, is_at_sea in columns
+    ]
 
 
 def bends(network: Network, straight: Sequence[Change], tariff: Tariff, taken: Container[str]) -> list[Change]:

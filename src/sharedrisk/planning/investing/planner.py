@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sharedrisk.model.risks import RiskModel
-from sharedrisk.planning.clock import Clock
-from sharedrisk.planning.investing.appraisal import Appraisal, Appraiser, pair_task, safest_pairs
+from sharedrisk.planning.investing.appraisal import Appraisal, Appraiser, pair_task
 from sharedrisk.planning.investing.for_budget import within_budget
 from sharedrisk.planning.investing.for_target import to_target
 from sharedrisk.planning.investing.schedule import order_of_building, without_needless
@@ -24,7 +23,7 @@ class Chosen(NamedTuple):
     """For a target: of the plan that builds everything."""
 
 
-def choose(appraiser: Appraiser, budget: float | None, effort: float, seed: int, clock: Clock) -> Chosen:
+def choose(appraiser: Appraiser, budget: float | None, effort: float, seed: int, clock: Work) -> Chosen:
     """With no budget, the demands' targets are to be met."""
     searching, fullest = clock.part((0.95 if appraiser.goal.objective == "floor" else 0.8) * clock.left), None
     if budget is None:
@@ -37,12 +36,12 @@ def choose(appraiser: Appraiser, budget: float | None, effort: float, seed: int,
     return Chosen(best, bound, order, is_lean, fullest)
 
 
-def settled(appraiser: Appraiser, known: Appraisal, model: RiskModel, clock: Clock) -> Appraisal:
+def settled(appraiser: Appraiser, known: Appraisal, model: RiskModel, clock: Work) -> Appraisal:
     """A plan's safest pairs under the model of its own network. Those known are kept if it has the same risks."""
     if known.model is not None and known.answers is not None and _weigh_the_same(known.model, model):
         answers = known.answers
     else:
-        answers = safest_pairs(pair_task(model, Work(clock.threads)), appraiser.goal.wanted)
+        answers = appraiser.goal.routes(pair_task(model, Work(clock.threads)))
     return appraiser.proven(appraiser.on(known.plan, model, answers), clock)
 
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sharedrisk.planning.clock import Clock
 from sharedrisk.planning.investing.appraisal import Appraisal, Appraiser
 from sharedrisk.planning.investing.for_target import TargetSearch, changes_used, decided, fullest_plan
 from sharedrisk.runtime.arrays import Flags, Ints
+from sharedrisk.runtime.work import Work
 
 _MOST_ALONE = 10
 
@@ -20,7 +20,7 @@ class Cure(NamedTuple):
     """With the plan, or else with the whole menu."""
 
 
-def cures(appraiser: Appraiser, rows: Ints, effort: float, seed: int, clock: Clock) -> list[Cure]:
+def cures(appraiser: Appraiser, rows: Ints, effort: float, seed: int, clock: Work) -> list[Cure]:
     """A few demands get a cheap plan each. Many get one together, of which each is told the part that it uses."""
     appraiser = _only(appraiser, rows)
     fullest = appraiser.quick(fullest_plan(appraiser))
@@ -43,7 +43,7 @@ def _only(appraiser: Appraiser, rows: Ints) -> Appraiser:
     return replace(
         appraiser,
         floors=replace(floors, demands=floors.demands[:, rows], incurable=floors.incurable[rows]),
-        goal=replace(goal, wanted=goal.wanted.take(rows), worth=np.ones(len(rows))),
+        goal=replace(goal.take(rows), worth=np.ones(len(rows))),
         known=appraiser.known and appraiser.known.take(rows),
     )
 

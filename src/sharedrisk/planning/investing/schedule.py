@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sharedrisk.planning.clock import Clock
 from sharedrisk.planning.investing.appraisal import TIE, Appraisal, Appraiser
 from sharedrisk.planning.investing.estimates import Estimates
 from sharedrisk.planning.investing.for_target import still_meets
 from sharedrisk.runtime.arrays import Flags
+from sharedrisk.runtime.work import Work
 
 
-def without_needless(appraiser: Appraiser, best: Appraisal, for_target: bool, clock: Clock) -> tuple[Appraisal, bool]:
+def without_needless(appraiser: Appraiser, best: Appraisal, for_target: bool, clock: Work) -> tuple[Appraisal, bool]:
     """The plan less each change that it is no worse without, and whether there was time to try them all."""
     menu, shrank = appraiser.menu, True
     while shrank:
@@ -27,11 +27,14 @@ def without_needless(appraiser: Appraiser, best: Appraisal, for_target: bool, cl
     return best, not clock.is_over()
 
 
-def _as_good(appraiser: Appraiser, plan: Flags, larger: Appraisal, clock: Clock) -> Appraisal | None:
+def _as_good(appraiser: Appraiser, plan: Flags, larger: Appraisal, clock: Work) -> Appraisal | None:
     worth, enough = appraiser.goal.worth, larger.value * (1 + TIE)
-    if appraiser.goal.objective != "credits" and appraiser.least_floors(plan) @ worth > enough:
+    if appraiser.goal.objective != "money" and appraiser.least_floors(plan) @ worth > enough:
         return None
     tried = appraiser.quick(plan, larger)
+    if appraiser.goal.objective == "money":
+        tried = appraiser.proven(tried, clock) if appraiser.least(tried) <= enough or not tried.least.any() else tried
+        return tried if tried.is_fine and tried.value <= enough else None
     rises = (tried.figures - larger.figures) * worth
     # One demand that is proven worse off shows that a change is needed, unless others gain as much.
     for rows in (rises >= np.sort(rises)[-3:].min(), rises > 0):
@@ -58,12 +61,10 @@ def order_of_building(appraiser: Appraiser, plan: Flags, today: Appraisal, effor
     return order
 
 
-def backwards(
-    appraiser: Appraiser, best: Appraisal, order: list[int], routed: bool, clock: Clock
-) -> Iterator[Appraisal]:
+def backwards(appraiser: Appraiser, best: Appraisal, order: list[int], clock: Work) -> Iterator[Appraisal]:
     """After each step but the last, from the end. That way a step reroutes only the demands that used its link."""
     for count in range(len(order) - 1, 0, -1):
         plan = appraiser.menu.plan_of(order[:count])
-        best = appraiser.routed(plan, best) if routed else appraiser.by_floors(plan)
+        best = appraiser.routed(plan, best)
         best = appraiser.proven(best, clock.part(clock.left / count))
         yield best

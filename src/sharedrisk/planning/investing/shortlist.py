@@ -8,16 +8,16 @@ from scipy.sparse import csr_array
 
 from sharedrisk.model.linksets import LinkSets
 from sharedrisk.model.risks import RiskModel
-from sharedrisk.planning.clock import Clock
 from sharedrisk.planning.investing.appraisal import Appraiser, Goal
-from sharedrisk.planning.investing.downtime_bounds import with_overlaps
+from sharedrisk.planning.investing.downtime_bounds import least_downtime
 from sharedrisk.planning.investing.estimates import Estimates
-from sharedrisk.planning.investing.floor_program import lowest_floor
+from sharedrisk.planning.investing.floor_program import FloorBudget
 from sharedrisk.planning.investing.local_search import LocalSearch
 from sharedrisk.planning.investing.menu import Menu, as_matrix
 from sharedrisk.planning.investing.menu_risks import MenuRisks, as_sets
 from sharedrisk.routing.answers import Answers
 from sharedrisk.runtime.arrays import Floats, Ints
+from sharedrisk.runtime.work import Work
 
 _STAGES = 8
 
@@ -48,10 +48,12 @@ def spared(menu: Menu, today: RiskModel, everyday: Floats) -> MenuRisks:
     return MenuRisks(menu, RiskModel(menu.network, "time", inherited(listed.sets), listed.weights, own))
 
 
-def promise(risks: MenuRisks, goal: Goal, budget: float | None, known: Answers | None, clock: Clock) -> Promise:
+def promise(
+    risks: MenuRisks, goal: Goal, budget: float | None, known: Answers | None, effort: float, clock: Work
+) -> Promise:
     menu = risks.menu
     appraiser = Appraiser.of(
-        risks, replace(goal, objective="floor" if goal.objective == "floor" else "downtime"), clock, known
+        risks, replace(goal, objective="floor" if goal.objective == "floor" else "downtime", charge=None), clock, known
     )
     today, places, picks = appraiser.today, np.full(len(menu), np.inf), list[int]()
     if (missing := today.figures > goal.wanted.allowed).any():
@@ -61,14 +63,18 @@ def promise(risks: MenuRisks, goal: Goal, budget: float | None, known: Answers |
         places = np.minimum(places, for_budget)
     bound = float(appraiser.floors.lowest @ goal.worth)
     if budget is not None and not clock.is_over():
-        solved = lowest_floor(appraiser.floors, goal.worth, budget, [menu.plan_of(picks)], clock, linear=True)
-        places[(solved.shares > 1e-6) & (places > 0)], bound = 0.5, solved.bound
-    bound = with_overlaps(appraiser, bound) if goal.objective == "downtime" else bound
+        greedy = appraiser.quick(menu.plan_of(picks))
+        if goal.objective == "downtime":
+            solved = least_downtime(appraiser, budget, [greedy.plan], greedy.value, effort, clock, linear=True)
+        else:
+            upper = float(appraiser.floors.of_plan(greedy.plan) @ goal.worth)
+            solved = FloorBudget(appraiser.floors, goal.worth, budget, [greedy.plan], upper).solve(None, clock, True)
+        places[(solved.shares > 1e-6) & (places > 0)], bound = 0.5, max(solved.bound, bound)
     ranking = np.argsort(places, kind="stable")
     return Promise(ranking[menu.adds_link[ranking] & np.isfinite(places[ranking])], bound)
 
 
-def _places(appraiser: Appraiser, worth: Floats, budget: float, clock: Clock) -> tuple[Floats, list[int]]:
+def _places(appraiser: Appraiser, worth: Floats, budget: float, clock: Work) -> tuple[Floats, list[int]]:
     """Each change's best place among the gains, and the gains for the cost, as a greedy plan grows; and that plan."""
     menu, estimates = appraiser.menu, Estimates.at(appraiser, appraiser.today, worth)
     picks = [*LocalSearch(appraiser, budget, 0, clock).picks(menu.plan_of(), estimates)]

@@ -4,14 +4,14 @@ import { element } from "./dom.js";
 import { allRisks, GROUPS, LINK_BY_ID, SITE_BY_ID, TABLES } from "./model.js";
 
 /* These stay while one thing after another is looked up. */
-const LASTING = ["cut", "disk", "budget"];
+const LASTING = /^(cut|disk|budget|hour|filter\..*)$/;
 
 export function addressNow() {
   return new URLSearchParams(location.hash.slice(1));
 }
 
 export function hrefOf(parts) {
-  const address = new URLSearchParams([...addressNow()].filter(([key]) => LASTING.includes(key) && !(key in parts)));
+  const address = new URLSearchParams([...addressNow()].filter(([key]) => LASTING.test(key) && !(key in parts)));
   for (const [key, values] of Object.entries(parts)) for (const value of [values].flat()) address.append(key, value);
   return `#${String(address).replaceAll("%2C", ",")}`;
 }
@@ -34,6 +34,18 @@ export function go(parts, { isStep = false, keepsFocus = isStep } = {}) {
   const href = hrefOf(parts);
   if (href !== (location.hash || "#")) history[isStep ? "replaceState" : "pushState"](null, "", href);
   dispatchEvent(new CustomEvent("choice", { detail: { keepsFocus } }));
+}
+
+/* For a part that changes nothing else on the page. */
+export function remember(key, value) {
+  const address = addressNow();
+  if (value) address.set(key, value);
+  else address.delete(key);
+  history.replaceState(null, "", `#${address}`);
+}
+
+export function namesAThing(address) {
+  return ["site", "link", "group", "risk", "row"].some((key) => address.has(key));
 }
 
 export function chosenThing(address) {

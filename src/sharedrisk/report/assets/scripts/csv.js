@@ -4,15 +4,33 @@ import { DATA } from "./data.js";
 import { element } from "./dom.js";
 import { MINUTES_PER_YEAR } from "./format.js";
 
-function csvHeading({ heading, kind }) {
-  const unit = { downtime: DATA.perEvent ? "share of events" : "minutes a year", share: "fraction" }[kind];
-  return unit ? `${heading || "down"} (${unit})` : heading || "number";
+const LONGEST_CELL = 32000;
+
+function csvHeadings(columns) {
+  const units = { downtime: DATA.perEvent ? "share" : "minutes", share: "fraction", uptime: "fraction" };
+  const names = columns.map(({ heading, kind }) =>
+    units[kind] ? `${heading || "down"} (${units[kind]})` : heading || "number",
+  );
+  return names.map((name, number) => (names.indexOf(name) < number ? `${name} ${number + 1}` : name));
+}
+
+/* A spreadsheet holds only so much in a cell, so the rest of a long text goes on in further ones at the row's end. */
+function withinCells(row) {
+  const rest = [];
+  const cut = (value) => {
+    if (typeof value !== "string") return value;
+    for (let start = LONGEST_CELL; start < value.length; start += LONGEST_CELL)
+      rest.push(value.slice(start, start + LONGEST_CELL));
+    return value.slice(0, LONGEST_CELL);
+  };
+  return [...row.map(cut), ...rest];
 }
 
 function csvValue({ kind }, value) {
   if (value === null || value === undefined) return "";
   if (Array.isArray(value)) return value.join(kind === "words" ? " " : "; ");
-  if (kind === "nines") return value > 0 ? Number((-Math.log10(value)).toFixed(6)) : "";
+  if (typeof value === "string") return value;
+  if (kind === "uptime") return 1 - value;
   return kind === "downtime" && !DATA.perEvent ? Number((value * MINUTES_PER_YEAR).toPrecision(10)) : value;
 }
 
@@ -24,7 +42,9 @@ function csvField(value) {
 
 export function download({ title, columns }, items) {
   const rows = items.map((item) => columns.map((column) => csvValue(column, column.value(item))));
-  const text = [columns.map(csvHeading), ...rows].map((row) => `${row.map(csvField).join(",")}\r\n`).join("");
+  const text = [csvHeadings(columns), ...rows.map(withinCells)]
+    .map((row) => `${row.map(csvField).join(",")}\r\n`)
+    .join("");
   const href = URL.createObjectURL(new Blob(["\ufeff", text], { type: "text/csv" }));
   element("a", { href, download: `${title.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, "-")}.csv` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);

@@ -37,8 +37,12 @@ function pointNames(dots, x, y, right, isRising) {
 }
 
 export function drawCurve(holder, { title, axes, dots, highest, budget, isWhole }, chosen, width) {
-  const [left, right, top, bottom] = [56, width - 14, 44, CURVE_HEIGHT - 44];
   const [widest, tallest] = [Math.max(dots.at(-1).x, budget ?? 0) || 1, highest || 1];
+  const [left, right] = [
+    Math.max(56, 14 + LETTER_WIDTH * figure(tallest).length),
+    width - 8 - (LETTER_WIDTH * figure(widest).length) / 2,
+  ];
+  const [top, bottom] = [44, CURVE_HEIGHT - 44];
   const x = (cost) => left + ((right - left) * cost) / widest;
   const y = (gain) => bottom - ((bottom - top) * gain) / tallest;
   const steps = dots.map((dot, number) => (number ? `H${x(dot.x)}V${y(dot.y)}` : `M${x(dot.x)} ${y(dot.y)}`));

@@ -3,14 +3,15 @@
 import { linkTo, nameLink } from "./address.js";
 import { DATA } from "./data.js";
 import { element, factList, panelHeading, quiet } from "./dom.js";
-import { capitalized, downtime, figure, KM, nines, often, placeText } from "./format.js";
-import { briefList, column, groupList, linkList, ownColumns, riskList, shareBar, siteList } from "./lists.js";
-import { allRisks, CONNECTIONS, GROUPS, LINKS, SITES, stopsOf, TABLES, touching } from "./model.js";
+import { capitalized, downtime, figure, KM, often, placeText, upAndDown } from "./format.js";
+import { briefList, column, groupList, leadList, linkList, ownColumns, riskList, shareBar, siteList } from "./lists.js";
+import { allRisks, CONNECTIONS, GROUPS, LINKS, NOUNS, SITES, stopsOf, TABLES, touching } from "./model.js";
 import { stateOf } from "./outage.js";
-import { matcher } from "./search.js";
+import { exactFirst, matcher } from "./search.js";
 import { cellOf, chip, columnLabel, listTable } from "./table.js";
 import { consequences } from "./whatif.js";
 
+const KM_PER_MS = 204.2;
 const LONG = { rows: 30 };
 const EVERYTHING = {
   sites: ["Sites", () => SITES, siteList],
@@ -27,11 +28,14 @@ function joined(parts, between) {
 export function overview() {
   const kinds = ["sites", "links", GROUPS.length && "groups", DATA.risks && "risks"];
   const lists = kinds.filter(Boolean).map((all) => linkTo({ all }, all));
-  const first = TABLES.find((table) => table.rows[0].address);
+  const [leading, first] = [TABLES.filter(({ leads }) => leads), TABLES.find((table) => table.rows[0].address)];
   const parts = [
-    panelHeading("", "Whole network"),
+    leading.length
+      ? element("h2", { class: "unseen", tabindex: -1 }, "Whole network")
+      : panelHeading("", "Whole network"),
+    leading.length ? leading.map(leadList) : first && briefList(first, first.rows, first.title, { rows: 8 }),
     quiet("Choose anything on the map or in a table, search, or list all ", joined(lists, ", "), "."),
-    first && briefList(first, first.rows, first.title, { rows: 8 }),
+    quiet("The page’s address holds what you choose, so it can be sent."),
   ];
   return [element("div", { class: "overview" }, parts)];
 }
@@ -44,9 +48,9 @@ export function everything(kind) {
 
 export function searchResults(query) {
   const matches = matcher(query);
-  const found = ([title, items, list]) => list(title, items().filter(matches));
+  const found = ([title, items, list]) => list(title, exactFirst(items().filter(matches), query));
   const { sites, links, groups, risks } = EVERYTHING;
-  const rows = TABLES.map((table) => briefList(table, table.rows.filter(matches)));
+  const rows = TABLES.map((table) => briefList(table, exactFirst(table.rows.filter(matches), query)));
   const lists = [found(sites), found(links), ...rows, found(groups), found(risks)].filter(Boolean);
   return [panelHeading("Search", `“${query}”`), lists.length ? lists : quiet("Nothing matches.")];
 }
@@ -74,17 +78,21 @@ function cutButton({ links }, label) {
 function siteDetails(site) {
   const isEnd = (connection) => connection.sites.includes(site);
   const isOn = touching(site.links);
+  const rates = new Map();
+  for (const { cause, rate } of allRisks().filter((risk) => risk.rate && isOn(risk)))
+    rates.set(cause, (rates.get(cause) ?? 0) + rate);
   const twins = SITES.filter((other) => other !== site && site.at && String(other.at) === String(site.at));
   return [
     factList([
       ["Id", site.id],
       ["Position", site.at && placeText(site.at)],
+      ...[...rates].map(([cause, rate]) => [`${capitalized(cause)}, on its links`, often(rate)]),
     ]),
     cutButton(site, "What if it fails?"),
     siteList("Also at this spot", twins),
     linkList("Links", site.links),
-    connectionList("Connections that end here", isEnd),
-    connectionList("Connections that pass through", (connection) => !isEnd(connection) && isOn(connection)),
+    connectionList(`${NOUNS} that end here`, isEnd),
+    connectionList(`${NOUNS} that pass through`, (connection) => !isEnd(connection) && isOn(connection)),
     belongings(site),
   ];
 }
@@ -95,17 +103,20 @@ function linkDetails(link) {
       ["Id", link.id],
       ["Between", [nameLink(link.ends[0]), " and ", nameLink(link.ends[1])]],
       ["Length", link.km !== null && `${figure(link.km)} ${KM}`],
-      ["Down", link.down !== null && `${downtime(link.down)} (${nines(link.down)} nines)`],
+      [DATA.perEvent ? "Cut by" : "Up", link.down !== null && upAndDown(link.down)],
     ]),
+    OTHER_TABLES.flatMap(({ rows }) =>
+      rows.filter((row) => row.links.length === 1 && row.links[0] === link && row.name === link.name),
+    ).map(rowFacts),
     cutButton(link, "What if it is cut?"),
-    connectionList("Connections that use it", touching([link])),
+    connectionList(`${NOUNS} that use it`, touching([link])),
     belongings(link),
   ];
 }
 
 function rowFacts(row) {
   const columns = ownColumns(row.table).filter(({ isHidden, kind, key }) => {
-    const isElsewhere = row.paths ? kind === "lines" || ["from", "to"].includes(key) : key === "links";
+    const isElsewhere = row.paths ? kind === "lines" : key === "links";
     return !isHidden && !isElsewhere && key !== "name";
   });
   return factList(columns.map((each) => [columnLabel(each) || "No.", cellOf(each, row)]));
@@ -145,18 +156,30 @@ function routeDetails(connection, route, number, { cut }, alone) {
       (site, stop) => site.kind === "Site" || stop % path.length === 0,
     );
     const sample = element("span", { class: `sample ${isProposed ? "proposed" : "current"} ${rank ? "backup" : ""}` });
+    const km = path.reduce((sum, link) => sum + (link.km ?? Number.NaN), 0);
+    const size = km >= 0 && !DATA.planar && element("small", {}, ` ${figure(km)} km, ${figure(km / KM_PER_MS)} ms`);
     const names = sites.map((site) => nameLink(site));
-    return element("p", { class: "path" }, sample, element("b", {}, `${role} `), joined(names, " › "));
+    return element("p", { class: "path" }, sample, element("b", {}, `${role} `), joined(names, " › "), size);
   });
+  const shared = paths.length > 1 ? paths[0].filter((link) => paths.every((path) => path.includes(link))) : [];
   const toggle = alone === number ? [{}, "Show all"] : [{ route: number + 1 }, "Show only this"];
   return element(
     "div",
     { class: "route" },
     element("h3", {}, label, " ", cut.size > 0 && paths.length > 0 && chip(stateOf(paths, cut).state)),
     connection.routes.length > 1 && linkTo({ ...connection.address, ...toggle[0] }, toggle[1], { class: "aside" }),
-    element("p", {}, paths.length ? `${downtime(down)}, ${nines(down)} nines` : "No route"),
+    element("p", {}, paths.length ? upAndDown(down) : "No route"),
     note && quiet(capitalized(note.replace(/\.?$/, "."))),
     stops,
+    shared.length > 0 &&
+      quiet(
+        "All its paths share ",
+        joined(
+          shared.map((link) => nameLink(link)),
+          ", ",
+        ),
+        ".",
+      ),
   );
 }
 
@@ -196,6 +219,6 @@ function stepper({ table, number }) {
 
 export function details(thing, scenario, alone) {
   const show = thing.paths ? connectionDetails : "at" in thing ? siteDetails : thing.ends ? linkDetails : setDetails;
-  const kind = thing.paths && thing.id ? `Connection ${thing.id}` : thing.kind;
+  const kind = thing.paths && thing.id ? `${thing.kind} ${thing.id}` : thing.kind;
   return [stepper(thing), panelHeading(kind, thing.name), show(thing, scenario, alone).flat()];
 }

@@ -3,7 +3,7 @@
 import { nameLink } from "./address.js";
 import { DATA } from "./data.js";
 import { element, fill } from "./dom.js";
-import { GROUPS, LINKS, SITES, TABLES } from "./model.js";
+import { CONNECTIONS, GROUPS, LINKS, SITES, TABLES } from "./model.js";
 
 const LONGEST_NAME = 300;
 
@@ -16,6 +16,7 @@ function thingsByName() {
   const rows = TABLES.flatMap((table) => table.rows).filter((row) => row.address);
   const things = new Map();
   const add = (name, thing) => isName(name) && !things.has(name) && things.set(name, thing);
+  for (const thing of CONNECTIONS) add(thing.id, thing);
   for (const thing of [...SITES, ...LINKS, ...GROUPS, ...rows]) add(thing.name, thing);
   for (const thing of [...rows, ...LINKS]) if (/\d|[A-Z]/.test(thing.id ?? "")) add(thing.id, thing);
   for (const [number, name] of DATA.risks?.names ?? []) add(name, { address: { risk: number + 1 } });

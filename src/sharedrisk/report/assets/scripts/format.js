@@ -3,7 +3,12 @@
 import { DATA } from "./data.js";
 
 export const MINUTES_PER_YEAR = 525600;
-export const UNIT = DATA.perEvent ? "of events" : "min a year";
+export const UNIT = DATA.perEvent ? "of events" : "a year";
+const TIMES = [
+  [60, "h"],
+  [1, "min"],
+  [1 / 60, "s"],
+];
 export const KM = DATA.planar ? "units" : "km";
 export const AXES = DATA.planar ? ["x", "y"] : ["longitude", "latitude"];
 const WHOLE = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
@@ -14,17 +19,33 @@ export function figure(value) {
   return value >= 1e-4 || value === 0 ? String(Number(value.toPrecision(3))) : value.toExponential(2);
 }
 
-export function percent(share) {
-  return `${figure(100 * share)}%`;
+/* To what an estimate can bear. */
+export function about(value) {
+  const size = Math.abs(value);
+  return figure(Number(value.toPrecision(size >= 100 && size.toExponential()[0] === "1" ? 3 : 2)));
 }
 
-/* Rounded down, so that 4.996 nines is never shown as five. */
-export function nines(down) {
-  return down > 0 ? (Math.floor(1e-9 - 100 * Math.log10(down)) / 100).toFixed(2) : "∞";
+export function percent(share) {
+  if (share > 0.99 && share < 1) return share < 0.9995 ? `${(100 * share).toFixed(1)} %` : "over 99.9 %";
+  return `${about(100 * share)} %`;
+}
+
+/* Rounded down, so that 99.896 % is never shown as 99.9. */
+export function uptime(down) {
+  if (down <= 0) return "100 %";
+  const digits = Math.min(Math.max(Math.floor(1e-9 - Math.log10(down)), 1), 7);
+  return `${(Math.floor((1 - down) * 10 ** (digits + 2) + 1e-6) / 10 ** digits).toFixed(digits)} %`;
 }
 
 export function amount(down) {
-  return DATA.perEvent ? percent(down) : figure(down * MINUTES_PER_YEAR);
+  if (DATA.perEvent) return percent(down);
+  const minutes = down * MINUTES_PER_YEAR;
+  const [size, unit] = TIMES.find(([each]) => Math.abs(minutes) >= 1.5 * each) ?? TIMES.at(-1);
+  return !minutes ? "0" : Math.abs(minutes) < size / 10 ? `under 0.1 ${unit}` : `${about(minutes / size)} ${unit}`;
+}
+
+export function upAndDown(down) {
+  return DATA.perEvent ? downtime(down) : `${uptime(down)} (down ${downtime(down)})`;
 }
 
 export function downtime(down) {
@@ -57,10 +78,14 @@ const FORMATS = {
   share: percent,
   coordinate: (value) => value.toFixed(5),
   downtime: amount,
-  nines,
+  uptime,
+  target: (value) => `${Number((100 * value).toPrecision(10))} %`,
+  money: (value) => about(Math.abs(value) < 0.5 ? 0 : value),
+  price: figure,
 };
 
 export function cellText(kind, value) {
+  if (typeof value === "string") return value;
   return value === null || value === undefined ? "" : (FORMATS[kind] ?? String)(value);
 }
 

@@ -3,7 +3,7 @@
 import { nameLink } from "./address.js";
 import { DATA } from "./data.js";
 import { element } from "./dom.js";
-import { AXES, amount, counted, downtime, isNumeric, KM, nines, often, percent } from "./format.js";
+import { AXES, cellText, counted, downtime, isNumeric, KM, often, percent } from "./format.js";
 import { LINKS } from "./model.js";
 import { chip, listTable } from "./table.js";
 
@@ -59,64 +59,65 @@ export function shareBar(share) {
   return [element("span", { class: "meter", style: `--share: ${share}` }), element("span", {}, percent(share))];
 }
 
-/* A result's own columns. Nines and the downtime that they stand for share a cell. */
+/* A result's own columns. */
 export function ownColumns(table) {
-  const has = (key, kind) => table.columns.some((other) => other.key === key && other.kind === kind);
   return table.columns.map((given, number) => {
     const value = (row) => row.cells[number];
     const made = { ...given, value };
-    if (has(given.key, "nines") && has(given.key, "downtime")) {
-      const { heading } = table.columns.find(({ key, kind }) => key === given.key && kind === "nines");
-      const both = (down) => [amount(down), element("small", { class: "beneath" }, `${nines(down)} nines`)];
-      const show = (row) => value(row) !== null && both(value(row));
-      if (given.kind === "nines") return { ...made, ...HIDDEN };
-      return { ...made, heading: given.heading || heading.replace(/ ?nines$/, ""), show };
-    }
     if (given.key === "share") made.show = (row) => value(row) !== null && shareBar(value(row));
-    if (given.key === "required_availability") made.show = (row) => value(row) && targetText(value(row));
     if (given.key === "name") made.show = (row) => nameLink(row);
     return made;
   });
 }
 
-function targetText(availability) {
-  return `${Number((100 * availability).toPrecision(10))}%`;
-}
-
-/* A row's name comes before its figures, and stands for its two ends. A connection's paths are beside the map. */
+/* A row's name comes before its figures. A connection's paths are beside the map. */
 export function wholeList(table) {
   const columns = ownColumns(table);
-  const [named, ends] = ["name", "from"].map((wanted) => columns.findIndex(({ key }) => key === wanted));
+  const named = columns.findIndex(({ key }) => key === "name");
   if (named > 0 && isNumeric(columns[0]) && columns[0].key !== "order") columns.unshift(...columns.splice(named, 1));
-  if (named < 0 && table.rows[0].name) {
-    for (const each of columns) {
-      if (["from", "to"].includes(each.key) || (table.isConnections && each.kind === "lines")) each.isHidden = true;
-    }
-    const heading = table.isConnections ? "connection" : ends < 0 ? "what" : "between";
-    columns.splice(Math.max(ends, 0), 0, { ...nameColumn(heading), key: "name" });
-  }
+  if (named < 0 && table.rows[0].name) columns.unshift({ ...nameColumn("what"), key: "name" });
+  for (const each of columns) each.isHidden = table.isConnections && each.key === "paths";
   if (!table.isConnections && table.rows[0].links.length && !columns.some(({ key }) => key === "links")) {
     columns.push(LINKS_COLUMN);
   }
-  return { title: table.title, note: table.note, items: table.rows, columns };
+  return { name: table.name, title: table.title, note: table.note, items: table.rows, columns, leads: table.leads };
 }
 
-/* That of a connection's first route. Among several, the last word of its label tells which that is. */
+/* That of a connection's first route. Among several, its label tells which that is. */
 function downtimeColumn(routes) {
-  const heading = routes.length > 1 ? routes[0].label.split(" ").at(-1).toLowerCase() : "";
+  const heading = routes.length > 1 ? routes[0].label.toLowerCase().replace("assumed ", "") : "";
   return column(heading, "downtime", (row) => (row.paths.length ? row.routes[0].down : null));
+}
+
+/* A table that is part of the answer itself: its first rows, numbered as the map and the sentences have them. */
+export function leadList(table) {
+  const [, ...figures] = ownColumns(table).filter(({ isExtra, key }) => !isExtra && key !== "order");
+  const words = (row) => figures.map((each) => [each, cellText(each.kind, each.value(row))]).filter(([, text]) => text);
+  const phrase = ([{ heading, kind, key }, text]) =>
+    ["free", "not priced"].includes(text) || (kind === "text" && key === "name") ? text : `${heading}: ${text}`;
+  const item = (row) =>
+    element("li", {}, nameLink(row), element("small", { class: "beneath" }, words(row).map(phrase).join(" · ")));
+  const rows = table.rows.slice(0, table.drawn === "numbers" ? 3 : 4);
+  const more = table.rows.length - rows.length;
+  return element(
+    "div",
+    { class: `leading ${table.drawn}` },
+    element("h3", {}, table.title),
+    element("ol", {}, rows.map(item)),
+    more > 0 && element("button", { type: "button", "data-go": `table-${table.name}` }, `and ${more} more`),
+  );
 }
 
 /* For the panel: a name, a verdict and one figure. The download has every column. */
 export function briefList(table, items = table.rows, title = table.title, options = {}) {
   const all = wholeList(table).columns;
   const shown = all.filter((each) => !each.isHidden);
-  const verdict = shown.findLast(({ kind }) => kind === "verdict");
+  const verdict = shown.find(({ kind }) => kind === "verdict");
   const isFigure = (each) => isNumeric(each) && !["order", "part"].includes(each.key);
   const first = table.isConnections ? downtimeColumn(table.rows[0].routes) : shown.find(isFigure);
   const label = all.find(({ key }) => key === "label");
-  const name = nameColumn(table.isConnections ? "connection" : "name", (row) => row.id ?? label?.value(row));
-  const status = verdict && { ...verdict, show: (row) => chip(verdict.value(row).split(":")[0]) };
+  const name = nameColumn(table.isConnections ? "between" : "what", (row) => row.id ?? label?.value(row));
+  const status = verdict && { ...verdict, show: (row) => chip((verdict.value(row) ?? "").split(":")[0]) };
   const columns = [name, status, first].filter(Boolean);
   const hidden = all.filter(
     ({ key, kind }) => key !== "name" && !columns.some((c) => c.key === key && c.kind === kind),

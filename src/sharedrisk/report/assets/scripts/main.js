@@ -1,11 +1,11 @@
 /* Builds the page, and shows whatever the address holds. */
 
-import { addressNow, chosenThing, go, linkTo, refresh } from "./address.js";
+import { addressNow, chosenThing, go, linkTo, namesAThing, refresh } from "./address.js";
 import { budgetPanel, CURVES, PLAN, pointAt, pointList } from "./budget.js";
 import { drawCurve } from "./curve.js";
 import { DATA } from "./data.js";
 import { details, everything, overview, searchResults } from "./details.js";
-import { byId, fill } from "./dom.js";
+import { byId, fill, quiet } from "./dom.js";
 import { linkFindings } from "./findings.js";
 import { RANKED_SITES } from "./labels.js";
 import { wholeList } from "./lists.js";
@@ -25,8 +25,13 @@ let shown = {};
 function stateOfPage() {
   const address = addressNow();
   const isBare = ![...address].length;
-  const first = CONNECTIONS.length === 1 ? CONNECTIONS[0] : DATA.opensOnFirst ? TABLES[0]?.rows[0] : undefined;
-  const wanted = address.get("tab") ?? (isBare && MARKED && PLAN ? "budget" : "lookup");
+  const first =
+    CONNECTIONS.length === 1 && !TABLES.some(({ drawn }) => drawn === "numbers")
+      ? CONNECTIONS[0]
+      : DATA.opensOnFirst
+        ? TABLES[0]?.rows[0]
+        : undefined;
+  const wanted = address.get("tab") ?? "lookup";
   const tab = Object.hasOwn(TABS, wanted) ? wanted : "lookup";
   const thing = isBare && tab === "lookup" ? first : chosenThing(address);
   const marked = tab === "budget" ? { ...pointAt(address), label: "Built for this budget" } : MARKED;
@@ -37,6 +42,7 @@ function panelContent({ address, tab, thing, scenario, alone }) {
   if (tab === "whatif") return [whatIf().show(scenario)];
   if (tab === "budget") return [budgetPanel().show(address)];
   if (thing) return details(thing, scenario, alone);
+  if (namesAThing(address)) return [quiet("This page has no such thing as the address names."), ...overview()];
   if (address.get("q")?.trim()) return searchResults(address.get("q"));
   return address.has("all") ? everything(address.get("all")) : overview();
 }
@@ -101,19 +107,21 @@ function followClick(event) {
   go(JSON.parse(anchor.dataset.to));
 }
 
-/* Paper gets the whole map and whole lists. */
+/* Paper gets the whole map, and either a brief or every table whole. */
 function preparePrinting() {
   let before;
   addEventListener("beforeprint", () => {
     before ??= scene && [scene.view.map.getCenter(), scene.view.map.getZoom()];
     document.body.classList.add("printing");
-    expandLists(true);
+    const isWhole = byId("whole").firstChild.checked;
+    document.body.classList.toggle("brief", !isWhole);
+    expandLists(isWhole ? "whole" : "brief");
     drawCurves(PRINTED_WIDTH);
     if (scene) scene.view.frame([]);
   });
   addEventListener("afterprint", () => {
-    document.body.classList.remove("printing");
-    expandLists(false);
+    document.body.classList.remove("printing", "brief");
+    expandLists();
     drawCurves();
     if (before) scene.view.map.invalidateSize({ pan: false }).setView(...before, { animate: false });
     before = undefined;
@@ -146,6 +154,7 @@ addEventListener("hashchange", () => showChoice({}));
 addEventListener("resize", () => document.body.classList.contains("printing") || drawCurves());
 history.scrollRestoration = "manual";
 showPage();
+if (!TABLES.some(({ leads }) => leads)) byId(`table-${TABLES[0]?.name}`)?.classList.remove("further");
 if (location.hash.length > 1) byId("explore").scrollIntoView({ block: "start" });
 // The risks are unpacked once the page is painted, so that the first click need not wait for them.
 requestAnimationFrame(() => setTimeout(allRisks, 100));

@@ -108,6 +108,11 @@ export class NetworkMap {
     return drawn;
   }
 
+  number(number, at, holder) {
+    const icon = L.divIcon({ className: "number-mark", html: element("span", {}, String(number)), iconSize: [20, 20] });
+    L.marker(at, { icon, interactive: false, keyboard: false, zIndexOffset: 1000 - number }).addTo(holder);
+  }
+
   drawLabels() {
     this.labels.clearLayers();
     const pointOf = (site) => this.map.latLngToContainerPoint(dotOf(site)[0]);

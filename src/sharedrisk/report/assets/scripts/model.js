@@ -1,6 +1,7 @@
 /* Everything that can be chosen. Each thing has a `kind`, a `name`, an `address` and the `links` that it lies on. */
 
 import { DATA, once, unpack, unpackLines, unpackLists } from "./data.js";
+import { capitalized } from "./format.js";
 
 const junctions = new Set(DATA.junctions);
 
@@ -41,7 +42,7 @@ function rowOf(table, row, number) {
   const sites = (row.ends ?? row.sites ?? []).map((node) => SITES[node]);
   const thing = { ...row, kind: table.title, table, number, sites, links: linksAt(unpack(row.links ?? "")) };
   if (table.isConnections) {
-    thing.kind = "Connection";
+    thing.kind = table.title.slice(0, -1);
     thing.routes = row.routes.map(routeOf);
     thing.paths = thing.routes[0]?.paths ?? [];
     thing.links = thing.paths.flat();
@@ -58,6 +59,8 @@ export const TABLES = DATA.tables.map((given) => {
 });
 
 export const CONNECTIONS = TABLES.find((table) => table.isConnections)?.rows ?? [];
+/* "Circuits" or "Connections", as the answer has them. */
+export const NOUNS = CONNECTIONS[0]?.table.title ?? "Connections";
 
 /* As `links_in_words` in model/exposure.py: one or two links by their ends, more by the sites that lose most. */
 function linksInWords(links) {
@@ -88,7 +91,8 @@ class Risk {
   }
 
   get name() {
-    return this.ownName ?? `Loss of ${linksInWords(this.links)}`;
+    const start = this.cause && this.cause !== "listed risks" ? `${capitalized(this.cause)} cutting` : "Loss of";
+    return this.ownName ?? `${start} ${linksInWords(this.links)}`;
   }
 }
 

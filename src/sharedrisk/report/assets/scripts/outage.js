@@ -4,6 +4,9 @@ import { DATA } from "./data.js";
 import { CONNECTIONS, LINK_BY_ID, LINKS, linksAt, SITES } from "./model.js";
 import { kmToRoute } from "./sphere.js";
 
+/* A centre is printed to five decimals, and the worst disk just touches some of its links. */
+const ROUNDING_KM = DATA.planar ? 2e-5 : 0.002;
+
 /* As `availability --down` has it: down with no path left, unprotected with one. */
 export function stateOf(paths, cut) {
   const left = paths.filter((path) => !path.some((link) => cut.has(link))).length;
@@ -23,7 +26,7 @@ function partsOf(sites, cut) {
     const part = new Set([start]);
     for (const site of part) {
       seen.add(site);
-      for (const link of site.links) if (!cut.has(link) && !link.isPlanned) part.add(link.ends[0]).add(link.ends[1]);
+      for (const link of site.links) if (!cut.has(link)) part.add(link.ends[0]).add(link.ends[1]);
     }
     parts.push([...part]);
   }
@@ -44,7 +47,9 @@ export function sitesCutOff(cut) {
 
 function diskOf(text) {
   const [x, y, km] = (text ?? "").split(",").map((part) => Number.parseFloat(part));
-  return [x, y, km].every(Number.isFinite) && km >= 0 ? { centre: [x, y], km } : null;
+  return [x, y, km].every(Number.isFinite) && km >= 0 && (DATA.planar || Math.abs(y) <= 90)
+    ? { centre: [x, y], km }
+    : null;
 }
 
 /* `doubtful` links are so near the disk's edge that the page's simplified routes cannot tell. */
@@ -52,7 +57,7 @@ export function scenarioOf(address) {
   const chosen = [...new Set(address.getAll("cut"))].map((id) => LINK_BY_ID.get(id)).filter(Boolean);
   const disk = diskOf(address.get("disk"));
   const beyond = disk ? LINKS.map((link) => kmToRoute(disk.centre, link.route) - disk.km) : [];
-  const struck = LINKS.filter((_, number) => beyond[number] <= DATA.errorKm);
+  const struck = LINKS.filter((_, number) => beyond[number] <= DATA.errorKm + ROUNDING_KM);
   const doubtful = LINKS.filter((_, number) => Math.abs(beyond[number]) <= DATA.errorKm);
   return { disk, doubtful, cut: new Set([...linksAt(DATA.down), ...chosen, ...struck]) };
 }

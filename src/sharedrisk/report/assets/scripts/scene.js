@@ -57,7 +57,8 @@ export class Scene {
     const downs = links.map((link) => link.down ?? 0).sort((a, b) => a - b);
     if (downs[0] === downs.at(-1)) return this.add(links.map(lineOf), "link shade-2", "links", "Link");
     const shades = Array.from({ length: LINK_SHADES }, (_, shade) => shade);
-    const steps = shades.slice(1).map((shade) => downs[Math.floor((shade * downs.length) / LINK_SHADES)]);
+    const least = Math.max(downs[0], downs.at(-1) / 1000);
+    const steps = shades.slice(1).map((shade) => least * (downs.at(-1) / least) ** (shade / LINK_SHADES));
     const shadeOf = (link) => steps.filter((step) => link.down >= step && link.down > downs[0]).length;
     for (const shade of shades) {
       this.add(links.filter((link) => shadeOf(link) === shade).map(lineOf), `link shade-${shade}`, "links");
@@ -84,8 +85,26 @@ export class Scene {
     this.add(dots("Site"), "dot site", "sites");
     this.add(dots("Site"), "dot site-middle", "sites");
     for (const { drawn, rows, title } of TABLES.filter((table) => ["dots", "rings"].includes(table.drawn))) {
-      const spots = rows.flatMap((row) => row.cuts ?? []).map(([at]) => drawnLine([at, at]));
-      this.add(spots, `dot ${drawn}`, "under", title);
+      const spots = (isBad) =>
+        rows.flatMap((row) => (Boolean(row.isBad) === isBad && row.cuts) || []).map(([at]) => drawnLine([at, at]));
+      this.add(spots(false), `dot ${drawn}`, "under", title);
+      this.add(spots(true), `dot ${drawn} splitting`, "under", "Splits the map");
+    }
+  }
+
+  /* The biggest risks by their numbers, and the new links of the first steps. */
+  drawAnswer() {
+    for (const table of TABLES.filter(({ leads }) => leads)) {
+      const rows = table.rows.slice(0, table.printed);
+      if (table.drawn !== "numbers") {
+        this.add(rows.flatMap((row) => row.stretches ?? []).map(drawnLine), "marked", "under", "To build");
+        continue;
+      }
+      const lines = rows.map((row) => row.stretches?.map(drawnLine) ?? row.links.map(lineOf));
+      this.add(lines.flat(), "risky", "over", table.title);
+      lines.forEach(([line], number) => {
+        if (line?.length) this.view.number(number + 1, middleOf(line), this.layer);
+      });
     }
   }
 
@@ -125,6 +144,7 @@ export class Scene {
     this.entries = [];
     if (marked)
       this.add([...marked.links.map(lineOf), ...marked.lines.map(drawnLine)], "marked", "under", marked.label);
+    if (!thing && !scenario.cut.size && marked === MARKED) this.drawAnswer();
     const sites = thing ? (thing.sites ?? thing.ends ?? ("at" in thing ? [thing] : [])) : [];
     const points = !thing ? [] : thing.paths ? this.drawRoutes(thing, alone) : this.drawChosen(thing);
     const ends = this.add(sites.map(dotOf), "dot end", "top");
@@ -135,6 +155,11 @@ export class Scene {
     fill(this.key, [this.entries, this.lasting]);
     return [...points, ...ends];
   }
+}
+
+function middleOf(line) {
+  const [one, other] = [line[(line.length - 1) >> 1], line[line.length >> 1]];
+  return [(one[0] + other[0]) / 2, (one[1] + other[1]) / 2];
 }
 
 export const MARKED = DATA.marked && { label: DATA.marked[0], links: linksAt(DATA.marked[1]), lines: [] };

@@ -5,8 +5,13 @@ import { LINKS, SITES } from "./model.js";
 /* The letters that Unicode does not split into a letter and an accent. */
 const PLAIN_LETTERS = { ł: "l", ø: "o", đ: "d", ð: "d", ħ: "h", ı: "i", ß: "ss", æ: "ae", œ: "oe", þ: "th" };
 
+/* "Köln", "Koeln" and "Koln" all come to the same. */
 export function wordsOf(text) {
-  const bare = text.normalize("NFKD").toLowerCase().replace(/\p{M}/gu, "");
+  const bare = text
+    .normalize("NFKD")
+    .toLowerCase()
+    .replace(/\p{M}/gu, "")
+    .replace(/(?<=[aou])e/g, "");
   return bare.replace(/[łøđðħıßæœþ]/g, (letter) => PLAIN_LETTERS[letter]).match(/[\p{L}\p{N}]+/gu) ?? [];
 }
 
@@ -19,6 +24,16 @@ function searchText(thing) {
     thing.searchText = own.map((text) => wordsOf(text).join("")).join(" ");
   }
   return thing.searchText;
+}
+
+/* Those whose name or id is just what was typed come first. */
+export function exactFirst(things, query) {
+  const typed = wordsOf(query).join(" ");
+  const rank = ({ id, name }) => (id === query ? 2 : Number(wordsOf(name).join(" ") === typed));
+  return things
+    .map((thing) => [rank(thing), thing])
+    .sort(([a], [b]) => b - a)
+    .map(([, thing]) => thing);
 }
 
 /* Every word must be in a thing's own text or, for a set of links, in that of one of its links or sites. */

@@ -3,10 +3,11 @@
 A list has a `title`, `items`, `columns` and perhaps a `note`. A column has a `heading`, a `kind` and `value(item)`; it
 may have `show(item)` for what its cell holds, `help`, and `isHidden` to be in the download only. */
 
+import { addressNow, remember } from "./address.js";
 import { download } from "./csv.js";
 import { DATA } from "./data.js";
 import { button, element, fill, quiet } from "./dom.js";
-import { capitalized, cellText, figure, isNumeric, UNIT } from "./format.js";
+import { capitalized, cellText, figure, isNumeric } from "./format.js";
 import { matcher } from "./search.js";
 
 const MORE_ROWS = 100;
@@ -29,24 +30,32 @@ export function cellOf(column, item) {
 }
 
 export function columnLabel({ heading, kind }) {
-  return capitalized(kind === "downtime" ? `${heading || (DATA.perEvent ? "share" : "down")}, ${UNIT}` : heading);
+  return capitalized(heading || (kind === "downtime" ? (DATA.perEvent ? "of events" : "down a year") : ""));
 }
 
-/* The first click puts the worst first. Nines hold an unavailability, so the largest is the worst there too. */
+/* The first click puts the worst first. An uptime holds an unavailability, so the largest is the worst there too. */
 function sortedBy(items, column, isReversed) {
   const isText = !isNumeric(column);
   const sign = (isReversed ? -1 : 1) * (isText ? 1 : -1);
   const ranked = (text) => text && `${WORST_FIRST.indexOf(text.split(":")[0])} ${text}`;
   const keyOf = column.kind === "verdict" ? (item) => ranked(column.value(item)) : column.value;
   const keyed = items.map((item) => [keyOf(item) ?? "", item]);
-  const compare = isText ? (a, b) => COLLATOR.compare(String(a), String(b)) : (a, b) => a - b;
+  const compare = isText
+    ? (a, b) => COLLATOR.compare(String(a), String(b))
+    : (a, b) => (Number(a) || 0) - (Number(b) || 0);
   keyed.sort(([a], [b]) => (a === "") - (b === "") || sign * compare(a, b));
-  return [keyed.map(([, item]) => item), sign * (column.kind === "nines" ? -1 : 1) > 0 ? "ascending" : "descending"];
+  return [keyed.map(([, item]) => item), sign * (column.kind === "uptime" ? -1 : 1) > 0 ? "ascending" : "descending"];
+}
+
+function classesOf(column) {
+  return `${isNumeric(column) ? "number" : column.kind}${column.isExtra ? " further" : ""}`;
 }
 
 class ListTable {
   constructor(list, { isWide = false, rows = isWide ? 10 : 6, level = isWide ? "h2" : "h3" }) {
     Object.assign(this, { list, isWide, items: list.items, limit: rows, fewest: rows, matches: () => true });
+    this.filter = (list.name && addressNow().get(`filter.${list.name}`)) ?? "";
+    if (this.filter) this.matches = matcher(this.filter);
     this.columns = list.columns.filter((column) => !column.isHidden);
     this.body = element("tbody", {});
     this.count = element("span", { class: "quiet" });
@@ -69,6 +78,7 @@ class ListTable {
     const { title, items } = this.list;
     const input = ({ target }) => {
       this.matches = matcher(target.value);
+      remember(`filter.${this.list.name}`, target.value);
       this.draw();
     };
     return element(
@@ -77,8 +87,14 @@ class ListTable {
       element(level, {}, title, " ", element("span", { class: "count" }, figure(items.length))),
       this.isWide &&
         items.length > this.fewest &&
-        element("input", { type: "search", placeholder: "Filter", "aria-label": `Filter ${title}`, input }),
-      button("CSV", () => download(this.list, this.items), { "aria-label": `Download ${title} as CSV` }),
+        element("input", {
+          type: "search",
+          placeholder: "Filter",
+          value: this.filter,
+          "aria-label": `Filter ${title}`,
+          input,
+        }),
+      button("CSV", () => download(this.list, this.matching()), { "aria-label": `Download ${title} as CSV` }),
     );
   }
 
@@ -86,13 +102,13 @@ class ListTable {
     const helps = new Map(this.columns.filter(({ help }) => help).map((each) => [each.help, each.heading]));
     const entry = ([help, heading]) => [element("b", {}, capitalized(heading || "down")), `: ${help}. `];
     const verdicts = this.columns.some(({ key }) => key?.startsWith("verdict")) && [
-      [chip("met"), " reaches its target. ", chip("missed"), " does not. "].flat(),
+      [chip("met"), " reaches its target on average. ", chip("missed"), " does not. "].flat(),
     ];
     return (helps.size > 0 || verdicts) && element("p", { class: "quiet help" }, verdicts, [...helps].map(entry));
   }
 
   headCell(column) {
-    const cell = element("th", { scope: "col", class: isNumeric(column) ? "number" : undefined });
+    const cell = element("th", { scope: "col", class: classesOf(column) });
     const sort = () => {
       this.isReversed = cell.hasAttribute("aria-sort") && !this.isReversed;
       const [items, order] = sortedBy(this.list.items, column, this.isReversed);
@@ -101,7 +117,10 @@ class ListTable {
       Object.assign(this, { items, limit: this.fewest });
       this.draw();
     };
-    return fill(cell, [button(columnLabel(column) || "No.", sort)]);
+    return fill(cell, [
+      button(columnLabel(column) || "No.", sort),
+      element("span", { class: "on-paper" }, columnLabel(column)),
+    ]);
   }
 
   extend() {
@@ -113,10 +132,15 @@ class ListTable {
     (row.querySelector("a") ?? row).focus();
   }
 
-  draw(isPrinting = false) {
-    const matching = this.items.filter((item) => this.matches(item.thing ?? item));
-    const printed = this.isWide ? Infinity : MOST_PRINTED_BESIDE_MAP;
-    const shown = matching.slice(0, isPrinting ? printed : this.limit);
+  matching() {
+    return this.items.filter((item) => this.matches(item.thing ?? item));
+  }
+
+  /* `paper` is "brief", "whole", or nothing for the screen. */
+  draw(paper) {
+    const matching = this.matching();
+    const rows = { whole: this.isWide ? Infinity : MOST_PRINTED_BESIDE_MAP, brief: this.fewest }[paper];
+    const shown = matching.slice(0, rows ?? this.limit);
     fill(this.body, shown.map(this.row, this));
     const filtered = matching.length < this.items.length ? " that match" : "";
     const count = `${figure(shown.length)} of ${figure(matching.length)}${filtered}`;
@@ -125,7 +149,7 @@ class ListTable {
   }
 
   row(item) {
-    const cell = (column) => element("td", { class: isNumeric(column) ? "number" : column.kind }, cellOf(column, item));
+    const cell = (column) => element("td", { class: classesOf(column) }, cellOf(column, item));
     return element("tr", {}, this.columns.map(cell));
   }
 }
@@ -135,8 +159,8 @@ export function listTable(list, options = {}) {
   return list.items.length > 0 && new ListTable(list, options).holder;
 }
 
-export function expandLists(isPrinting) {
+export function expandLists(paper) {
   for (const list of document.querySelectorAll(".list")) {
-    list.dispatchEvent(new CustomEvent("printing", { detail: isPrinting }));
+    list.dispatchEvent(new CustomEvent("printing", { detail: paper }));
   }
 }

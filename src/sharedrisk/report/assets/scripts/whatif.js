@@ -5,9 +5,9 @@ import { DATA, once } from "./data.js";
 import { button, element, fill, panelHeading, quiet } from "./dom.js";
 import { AXES, capitalized, counted, figure, KM } from "./format.js";
 import { column, linkList, siteList } from "./lists.js";
-import { CONNECTIONS, LINKS } from "./model.js";
+import { CONNECTIONS, LINKS, NOUNS } from "./model.js";
 import { outcomes, sitesCutOff, stateOf } from "./outage.js";
-import { matcher } from "./search.js";
+import { exactFirst, matcher } from "./search.js";
 import { chip, listTable } from "./table.js";
 
 const MOST_SUGGESTED = 8;
@@ -25,7 +25,7 @@ function outcomeList(title, items, cut) {
   ];
   const columns = [
     column("id", "text", ({ thing }) => thing.id, { isHidden: true }),
-    column("connection", "text", ({ thing }) => thing.name, { show: named }),
+    column("between", "text", ({ thing }) => thing.name, { show: named }),
     column("state", "verdict", (item) => item.state, { show: state }),
     column("paths left", "count", ({ left }) => left, {
       show: ({ left, thing }) => `${left} of ${thing.paths.length}`,
@@ -39,7 +39,7 @@ function outcomeList(title, items, cut) {
 export function consequences(cut, prefix = "") {
   const hit = outcomes(cut).filter(({ isHit }) => isHit);
   return [
-    hit.length > 0 && outcomeList(capitalized(`${prefix}connections hit`), hit, cut),
+    hit.length > 0 && outcomeList(capitalized(`${prefix}${NOUNS.toLowerCase()} hit`), hit, cut),
     siteList(capitalized(`${prefix}sites cut off`), sitesCutOff(cut)),
   ];
 }
@@ -57,8 +57,14 @@ function tally(cut) {
     : [];
   return [
     element("div", { class: "tally" }, tiles, tile(apart, `site${apart === 1 ? "" : "s"} cut off`, "bad")),
-    all.length > 0 && quiet(`Of ${counted(all.length, "connection")}, on the paths “${[...labels].join("” or “")}”.`),
-    !all.length && quiet("This page holds no circuits’ paths. That of an assessment shows which go down."),
+    all.length > 0 &&
+      quiet(
+        `Of ${counted(all.length, NOUNS.slice(0, -1).toLowerCase())}, on the paths “${[...labels].join("” or “")}”.`,
+      ),
+    !all.length &&
+      quiet(
+        "This page holds no circuits’ paths or loads. `sharedrisk outage` shows who is hit and whether the traffic fits.",
+      ),
     ...consequences(cut),
     rest.length > 0 && outcomeList("Not hit, but without a backup anyway", rest, cut),
   ];
@@ -99,18 +105,21 @@ class WhatIf {
   linkForm() {
     const found = element("div", { class: "suggestions" });
     const choose = (link) => {
-      toggleCut(link);
+      if (!addressNow().getAll("cut").includes(link.id)) toggleCut(link);
       field.value = "";
       fill(found, []);
       field.focus();
     };
     const input = () => {
-      const links = field.value.trim() ? LINKS.filter(matcher(field.value)) : [];
-      links.sort((a, b) => (b.id === field.value) - (a.id === field.value));
+      const links = field.value.trim() ? exactFirst(LINKS.filter(matcher(field.value)), field.value) : [];
       const offer = (link) => button(`${link.name} (id ${link.id})`, () => choose(link));
       const more =
         links.length > MOST_SUGGESTED && quiet(`${figure(links.length)} links match. Type more to narrow them.`);
-      fill(found, [links.slice(0, MOST_SUGGESTED).map(offer), more]);
+      fill(found, [
+        links.slice(0, MOST_SUGGESTED).map(offer),
+        more,
+        field.value.trim() && !links.length && quiet("No link has that name."),
+      ]);
     };
     const keydown = ({ key }) => key === "Enter" && found.querySelector("button")?.click();
     const field = element("input", { type: "search", input, keydown });
@@ -125,6 +134,7 @@ class WhatIf {
     const lengths = LINKS.map((link) => link.km).sort((a, b) => a - b);
     this.fields[2].value = Number((lengths[lengths.length >> 1] / 2 || 10).toPrecision(1));
     this.fields[2].min = 0;
+    if (!DATA.planar) Object.assign(this.fields[1], { min: -90, max: 90 });
     const labels = this.fields.map((field) => element("label", {}, capitalized(field.name), field));
     return element(
       "div",
@@ -136,7 +146,7 @@ class WhatIf {
 
   dropDisk(isStep) {
     const numbers = this.fields.map((field) => field.valueAsNumber);
-    if (numbers.every(Number.isFinite) && numbers[2] >= 0) {
+    if (this.fields.every((field) => field.reportValidity()) && numbers.every(Number.isFinite)) {
       go({ tab: "whatif", disk: numbers.join(",") }, { isStep: isStep && addressNow().has("disk"), keepsFocus: true });
     }
   }

@@ -1,6 +1,7 @@
 """The terms that a call gives, and each connection's breaches and credits under them."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
@@ -12,14 +13,14 @@ from sharedrisk.model.demands import Demands, Window
 from sharedrisk.model.errors import counted, require_choice
 from sharedrisk.model.risks import RiskModel
 from sharedrisk.model.settings import Setting
-from sharedrisk.outages.breach import ContractRisk, Sampled, contract_risks
+from sharedrisk.outages.breach import ContractRisk, Sampled, accuracy_for, contract_risks
 from sharedrisk.outages.index import event_index
 from sharedrisk.outages.repairs import LAWS, RepairTimes
 from sharedrisk.outages.terms import EXAMPLE_SCHEDULE, WINDOWS_PER_YEAR, Contract, CreditSchedule
 from sharedrisk.outages.windows import MOST_PATHS
 from sharedrisk.results.connections import Connection, outage_fields
 from sharedrisk.routing.answers import Answers
-from sharedrisk.runtime.arrays import Floats
+from sharedrisk.runtime.arrays import Flags, Floats, Ints
 from sharedrisk.study.run import Run
 
 Priced = TypeVar("Priced", bound=Connection)
@@ -88,6 +89,15 @@ class Pricing:
                 figures |= {name: value, f"{name}_error": error}
         return replace(connection, **figures) if figures else connection
 
+    def take(self, rows: Ints) -> "Pricing":
+        by_row = {new: self.by_row[old] for new, old in enumerate(rows.tolist()) if old in self.by_row}
+        return replace(self, answers=self.answers.take(rows), by_row=by_row)
+
+    @cached_property
+    def has_charges(self) -> bool:
+        return any(contract.monthly_charge is not None for contract, _ in self.by_row.values())
+
+    @cached_property
     def at_stake(self) -> Floats:
         """The expected credits by row, and the chances of a breach in a year."""
         figures = np.zeros((2, len(self.answers)))
@@ -96,7 +106,19 @@ class Pricing:
         return figures
 
 
-def priced(run: Run, risks: RiskModel, demands: Demands, answers: Answers, terms: Terms) -> Pricing:
+def priced(
+    run: Run,
+    risks: RiskModel,
+    demands: Demands,
+    answers: Answers,
+    terms: Terms,
+    rows: Flags | None = None,
+    *known: Pricing | None,
+) -> Pricing:
+    """Of all rows, or of these.
+
+    Those that keep their paths in a `known` pricing of the same model keep their figures.
+    """
     pricing, index = Pricing(risks, answers, terms), event_index(risks)
     if index is None:
         reason = "figures per event" if risks.per_event else "availabilities alone"
@@ -105,6 +127,8 @@ def priced(run: Run, risks: RiskModel, demands: Demands, answers: Answers, terms
         return pricing
     contracts = terms.contracts(demands)
     _note_idle(run, demands, contracts)
+    accuracy = accuracy_for(len(contracts))
+    contracts = {row: contract for row, contract in contracts.items() if rows is None or rows[row]}
     if not demands.stated and len(contracts) > MOST_BARE_PAIRS:
         run.note(f"The chance of a breach is left out for over {MOST_BARE_PAIRS:,} pairs. Pass `demands` to get it.")
         return pricing
@@ -114,13 +138,16 @@ def priced(run: Run, risks: RiskModel, demands: Demands, answers: Answers, terms
             f"Breaches and credits are left out for {counted(len(many), 'connection')} of over {MOST_PATHS} paths."
         )
     kept = {row: circuit for row, circuit in circuits.items() if len(circuit[0]) <= MOST_PATHS}
-    distinct: list[tuple[LinkPaths, Contract]] = list(dict.fromkeys(kept.values()))
-    found = dict(zip(distinct, contract_risks(index, distinct, terms.law, run.work, run.seed), strict=True))
+    found: dict[tuple[LinkPaths, Contract], ContractRisk] = {}
+    for other in (each for each in known if each and each.risks is risks):
+        same = (row for row in kept if row in other.by_row and other.answers.paths(row) == answers.paths(row))
+        found |= {kept[row]: other.by_row[row][1] for row in same}
+    distinct: list[tuple[LinkPaths, Contract]] = [each for each in dict.fromkeys(kept.values()) if each not in found]
+    found |= zip(distinct, contract_risks(index, distinct, terms.law, run.work, run.seed, accuracy), strict=True)
     return replace(pricing, by_row={row: (circuit[1], found[circuit]) for row, circuit in kept.items()})
 
 
-def misses_a_target(run: Run, demands: Demands, answers: Answers, target: float | None) -> bool:
-    allowed = demands.allowed(target)
+def misses_a_target(run: Run, answers: Answers, allowed: Floats) -> bool:
     if np.isnan(allowed).all():
         run.note_idle(["fail_on_miss"], "no circuit has a target")
     return bool((answers.unavailability > allowed).any())

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
-from sharedrisk.analyses.contracts.pricing import Pricing
+from sharedrisk.analyses.review.pricing import Pricing
 from sharedrisk.model.availability import LinkPaths
 from sharedrisk.model.exposure import Exposure
 from sharedrisk.model.risks import MINUTES_PER_YEAR, RiskModel
@@ -15,6 +15,7 @@ from sharedrisk.outages.book import one_year_in, yearly_credits
 from sharedrisk.outages.breach import stream_of
 from sharedrisk.outages.index import event_index
 from sharedrisk.outages.ranking import credits_by_risk, harm_to_circuits
+from sharedrisk.results.view import shown_as
 from sharedrisk.runtime.arrays import Floats
 from sharedrisk.study.run import Run
 
@@ -44,15 +45,14 @@ class Book:
 class CircuitRisk:
     """What one risk costs circuits on the paths that they use, whether or not other paths would avoid it."""
 
-    name: str
+    name: Annotated[str, shown_as("risks on the paths in use", "text", "")]
     links: tuple[str, ...]
-    unavailability: float
-    """What they would be spared without it, summed over them."""
+    unavailability: Annotated[
+        float, shown_as("down a year", "downtime", "What the circuits would be spared without it, summed over them")
+    ]
     minutes_per_year: float | None
-    circuits_down: int
-    """How many it takes down alone."""
-    circuits_hit: int
-    """How many lose at least one path."""
+    circuits_down: Annotated[int, shown_as("down", "count", "The circuits that it takes down alone")]
+    circuits_hit: Annotated[int, shown_as("hit", "count", "The circuits that lose at least one path")]
     expected_credit_per_year: float | None = None
 
     def to_dict(self) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""What the commands that judge circuits share: one today, one ranking of risks, one list of steps."""
