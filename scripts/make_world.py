@@ -171,6 +171,13 @@ def radius_fit(storms: Sequence[Storm]) -> Floats:
     return np.array(fits).round(5)
 
 
+def shelf() -> Any:
+    """A bit for each cell of a tenth of a degree, from the south pole: whether half of it is land or shallow."""
+    with np.load(DATA / "world" / "depth_class_0.05deg.npz") as file:
+        is_shallow = file["depth_class"][::-1] <= 1
+    return np.packbits(is_shallow.reshape(1800, 2, 3600, 2).sum(axis=(1, 3)) >= 2, axis=1)
+
+
 def main() -> None:
     region = regions()
     rates, depths = rate_model(region)
@@ -183,6 +190,7 @@ def main() -> None:
         depths_km=np.where(levels < 255, depths, 0)[[SUBDUCTION, DEEP]].round().astype(np.int16),
         strikes=np.nan_to_num(strikes(), nan=255).astype(np.uint8),
         radius_fit=radius_fit(atlantic_storms()),
+        shelf=shelf(),
         **tracks(),
     )
     print(f"{tables.FILE}: {tables.FILE.stat().st_size / 1e6:.2f} MB")

@@ -13,10 +13,11 @@ from sharedrisk.formats.risk_files import open_hazard
 from sharedrisk.geometry.surface import EARTH_RADIUS_KM, SPHERE
 from sharedrisk.hazards import laws, ruptures, wind
 from sharedrisk.hazards.cable import expected_breaks
+from sharedrisk.hazards.perils import earthquakes as sources
 from sharedrisk.hazards.settings import WINDS_KT, HazardSettings
 from sharedrisk.hazards.shakemap import Shaking
 from sharedrisk.hazards.storms import StormTracks
-from sharedrisk.hazards.world import sources, tables
+from sharedrisk.hazards.world import tables
 from sharedrisk.runtime.arrays import Floats
 from validation.findings import section
 

@@ -10,8 +10,9 @@ from sharedrisk.hazards import laws, ruptures
 from sharedrisk.hazards.cable import cable_of, expected_breaks
 from sharedrisk.hazards.damage import Batch, drawn_risks
 from sharedrisk.hazards.fragility import STANDARD
+from sharedrisk.hazards.perils import earthquakes as sources
 from sharedrisk.hazards.settings import HazardSettings
-from sharedrisk.hazards.world import sources, tables
+from sharedrisk.hazards.world import tables
 from sharedrisk.model.network import Link, Network, Node
 from sharedrisk.runtime.work import Work
 

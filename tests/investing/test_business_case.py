@@ -10,7 +10,7 @@ import shapely
 
 import sharedrisk
 from sharedrisk import Change, Link, Network, Node, Study
-from sharedrisk.geometry.sea import land_around
+from sharedrisk.geometry.land import land_around
 from tests.investing.test_against_brute_force import random_menu, random_study, tries_all  # noqa: F401
 from tests.investing.test_invest_command import POLSKA, STAR
 from tests.naive.investing import every_plan, figures, mean_minutes

@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 
+import sharedrisk
 from sharedrisk.outages.calibration import calibrated
 from sharedrisk.outages.tickets import joint_cuts
-from tests.outages.histories import history
+from tests.outages.histories import history, one_bad_link
+from tests.support import write
 
 
 @pytest.mark.parametrize("scatter", [0.3, 1.0])
@@ -45,3 +47,21 @@ def test_a_planted_duct_is_found_and_its_cuts_are_counted_once():
 @pytest.mark.parametrize("office_hours", [False, True])
 def test_no_duct_is_invented(office_hours):
     assert sum(bool(joint_cuts(history(seed, office_hours=office_hours)[3], 4, 1.0)) for seed in range(100)) <= 1
+
+
+def test_one_bad_link_is_found():
+    held, ratios = np.array([one_bad_link(seed) for seed in range(150)]).transpose(1, 0, 2)
+    assert held[:, 0].mean() >= 0.85
+    assert held[:, 1:].mean() == pytest.approx(0.96, abs=0.025)
+    assert ratios[:, 0].mean() > 0.5
+
+
+def test_tickets_for_power_and_equipment_give_a_site_availability(ring, tmp_path):
+    rows = ["link,site,start,end,cause", "L1,,2024-01-01 00:00,2024-01-01 08:00,Fibre cut"]
+    rows += [
+        ",Roma,2024-02-01 00:00,2024-02-01 06:00,Mains failure",
+        ",Pisa,2024-03-01 00:00,2024-03-01 02:00,Line card",
+    ]
+    found = sharedrisk.calibrate(ring, write(tmp_path / "tickets.csv", "\n".join(rows)), years=2)
+    assert found.site_availability == pytest.approx(1 - 8 / (4 * 2 * 8760), abs=1e-12)
+    assert [link.raw_cuts_per_year for link in found.links] == [0.5, 0, 0, 0, 0]

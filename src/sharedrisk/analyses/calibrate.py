@@ -12,9 +12,9 @@ from sharedrisk.model.events import HOURS_PER_YEAR
 from sharedrisk.model.settings import Setting
 from sharedrisk.outages.calibration import LinkEstimate, SuspectedGroup, calibrated
 from sharedrisk.outages.pooling import CONFIDENCE
-from sharedrisk.outages.tickets import FALSE_ALARM, TicketKind, Tickets
+from sharedrisk.outages.tickets import EQUIPMENT, FALSE_ALARM, POWER, TicketKind, Tickets
 from sharedrisk.results.base import Result
-from sharedrisk.results.units import figure
+from sharedrisk.results.units import figure, percent, uptime
 from sharedrisk.results.view import Column, Table, View
 from sharedrisk.study.run import Run
 from sharedrisk.study.settings import SEARCHING
@@ -35,28 +35,36 @@ class Calibration(Result):
     kinds: tuple[TicketKind, ...] = ()
     """Only cuts enter the links' rates."""
 
+    @property
+    def site_availability(self) -> float | None:
+        """Of the average site, from the tickets for power and equipment."""
+        hours = sum(kind.hours or 0 for kind in self.kinds if kind.kind in (POWER, EQUIPMENT))
+        return max(1 - hours / (len(self.network.sites) * self.years * HOURS_PER_YEAR), 0.0) if hours else None
+
     def _json(self) -> dict[str, Any]:
         return {
             "years": self.years,
             "confidence": CONFIDENCE,
+            "site_availability": self.site_availability,
             "kinds": [vars(kind) | {"causes": list(kind.causes)} for kind in self.kinds],
             "links": [dict(vars(link)) for link in self.links],
             "suspected_groups": [vars(group) | {"links": list(group.links)} for group in self.suspected_groups],
         }
 
     def view(self) -> View:
-        interval = f"With a chance of {CONFIDENCE:.0%}, the truth lies between the two"
+        interval = f"With a chance of {percent(CONFIDENCE)}, the truth lies between the two"
         cuts = [Column("low", "from", "figure", interval), Column("high", "to", "figure", interval)]
         repair = Column("repair_hours", "repair hours", "figure", "The mean time from a cut to its repair")
         link_columns = [
-            Column("id", "link"),
+            Column("name", "between"),
+            Column("id", "link", is_extra=True),
             Column("tickets", "tickets", "count"),
-            Column("cuts_per_year", "cuts/year", "figure", "Its own, without those of its suspected groups"),
+            Column("raw_cuts_per_year", "seen a year", "figure", "Its own tickets over the years"),
+            Column("cuts_per_year", "to expect", "figure", "Its cuts a year, without those of its suspected groups"),
             *cuts,
             repair,
-            Column("repair_low", "from", "figure", interval),
-            Column("repair_high", "to", "figure", interval),
-            Column("name", "between"),
+            Column("repair_low", "from", "figure", interval, is_extra=True),
+            Column("repair_high", "to", "figure", interval, is_extra=True),
         ]
         group_columns = [
             Column("joint_cuts", "joint cuts", "count"),
@@ -93,17 +101,24 @@ class Calibration(Result):
         found = (
             f"{counted(groups, 'set')} of links {'starts' if groups == 1 else 'start'}" if groups else "No links start"
         )
+        sites = []
+        if self.site_availability is not None:
+            up = uptime(1 - self.site_availability)
+            sites.append(
+                f"Going by the tickets for power and equipment, a site is up {up} of the time. To count that, pass "
+                f"`site_availability={up.replace(' ', '')}`."
+            )
         return [
             f"The links have {figure(cuts)} cuts of their own a year"
             + (f", one for every {figure(km / cuts)} km" if km > 0 else "")
             + f", and a repair takes {figure(hours)} hours on average.",
+            *sites,
             "Each link's rate is drawn toward that of its installation, km for km"
-            + f", so that even the {unseen:,} with no ticket are not taken as perfect" * (unseen > 1)
-            + f". The intervals hold the truth {CONFIDENCE:.0%} of the time.",
+            + (f", so that even the {unseen:,} with no ticket are not taken as perfect" if unseen > 1 else "")
+            + f". The intervals hold the truth {percent(CONFIDENCE)} of the time.",
             f"{found} tickets within {self.within_minutes:g} minutes of each other more often than chance allows "
-            f"(chance alone would raise an alarm in at most {FALSE_ALARM:.0%} of such studies)."
-            + " The network now has each as a shared risk group, with its rate."
-            * bool(groups),
+            f"(chance alone would raise an alarm in at most {percent(FALSE_ALARM)} of such studies)."
+            + (" The network now has each as a shared risk group, with its rate." if groups else ""),
         ]
 
 

@@ -156,6 +156,8 @@ class _Options(TypedDict, total=False):
     shared_within: float | None
     simulated_years: float | None
     damage_seed: int | None
+    crews: int | None
+    backup_hours: float | None
     lengths: Literal["stated", "drawn"]
     snap: float | None
     unplaced: Literal["drop", "between"] | None

@@ -8,12 +8,14 @@ from typing import Any
 from sharedrisk.formats.documents import parse_json
 from sharedrisk.formats.fields import (
     ACTION,
+    BACKUP_HOURS,
     CAPACITY,
     CHANGE_ID,
     COST,
     GEOMETRY,
     MEAN_REPAIR,
     NAME,
+    SITE,
     SOURCE,
     SPAN,
     SRLG,
@@ -48,6 +50,8 @@ _READ = (
     ACTION,
     COST,
     YEARLY_COST,
+    SITE,
+    BACKUP_HOURS,
     SPAN,
     SRLG,
     _SHARED_CUTS,
@@ -101,7 +105,11 @@ def read_changes(
     ignored = (*_READ, ("links",), ("link",), NAME, *((name,) for name in RESULT_COLUMNS), SOURCE, TARGET, GEOMETRY)
     if unused := list(
         dict.fromkeys(
-            name for r in records if id(r) not in new for name in r.others(ignored) if not is_ignored(column_name(name))
+            name
+            for r in records
+            if id(r) not in new
+            for name in r.others(ignored)
+            if not is_ignored(column_name(name)) and name not in _other_loads(r)
         )
     ):
         notes.append(f"These columns of the changes do not enter the figures: {listed(unused)}.")
@@ -195,7 +203,16 @@ def _change_of_links(record: Record, ways: Ways, links: set[str]) -> Change:
         installation=facts_in(record).get("installation") or record.text(_INSTALLATION),  # type: ignore[arg-type]
         repair_hours=record.number(MEAN_REPAIR),
         capacity=record.number(CAPACITY),
+        node=[network.nodes[network.find_node(site)].id for site in record.items(SITE, network.node_spellings)],
+        backup_hours=record.number(BACKUP_HOURS),
+        link_fields={"attributes": survives} if (survives := _other_loads(record)) else {},
     )
+
+
+def _other_loads(record: Record) -> dict[str, float | None]:
+    """What a hardened link withstands of a peril that has no field of its own."""
+    names = (name for name in record.fields if name.startswith("survives_") and name[9:] not in ("intensity", "wind"))
+    return {name: level for name in names if (level := record.number((name,))) is not None}
 
 
 def _new_links(records: Sequence[Record], network: Network, snap_km: float | None, notes: list[str]) -> list[Change]:
@@ -250,11 +267,11 @@ def _row(change: Change) -> dict[str, Any]:
         "yearly_cost": change.yearly_cost,
     }
     row |= {name: getattr(change, name) for name in NEEDS[change.action] + MAY_HAVE.get(change.action, ())}
-    for name in ("link", "srlg"):
+    for name in ("link", "srlg", "node"):
         if name in row:
             row[name] = row[name][0] if len(row[name]) == 1 else list(row[name])
     if change.action != "add-link":
-        return row
+        return row.pop("link_fields", {}).get("attributes", {}) | row
     new = {node.id for node in row.pop("new_nodes")}
     row |= {end: None for end in ("source", "target") if row[end] in new}
     line = [list(point) for point in change.geometry]

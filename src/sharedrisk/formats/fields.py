@@ -157,11 +157,11 @@ START, END = Field(_moments(*START_WORDS)), Field(_moments(*END_WORDS))
 ZONE = Field("timezone time_zone tz zone", "for times that state none")
 
 TABLES: dict[str, tuple[Field, ...]] = {
-    "nodes": NODE_FIELDS,
+    "nodes": (*NODE_FIELDS, BACKUP_HOURS),
     "links": (LINK_ID, SOURCE, TARGET, LENGTH, GEOMETRY, INSTALLATION, CUTS, MTBF, REPAIR_HOURS, MTTR, CAPACITY, SRLG),
     "circuits": CIRCUIT_FIELDS,
     "credits": (BELOW, OVER, CREDIT),
-    "changes": (CHANGE_ID, ACTION, COST, YEARLY_COST, SPAN, NODES, BACKUP_HOURS),
+    "changes": (CHANGE_ID, ACTION, COST, YEARLY_COST, SPAN, SITE, BACKUP_HOURS),
     "tickets": (SPAN, SITE, START, END, ZONE, CAUSE),
     "risks and footprints": (LINKS, NODES, RATE, RETURN_PERIOD, PROBABILITY, RADIUS, MEAN_REPAIR),
 }

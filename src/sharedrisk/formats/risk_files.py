@@ -14,6 +14,7 @@ from sharedrisk.formats.frames import is_frame
 from sharedrisk.hazards.floods import with_floods_joined
 from sharedrisk.hazards.fragility import FRAGILITIES, NO_FRAGILITY, Fragility
 from sharedrisk.hazards.listed import FinishedTable, LooseRisks
+from sharedrisk.hazards.perils import PERILS
 from sharedrisk.hazards.settings import HazardSettings
 from sharedrisk.hazards.source import HazardSource, sharing
 from sharedrisk.model.errors import InputError, require_choice
@@ -23,13 +24,14 @@ if TYPE_CHECKING:
     from sharedrisk.formats.gis.geojson import Drawn
     from sharedrisk.formats.native import Listing
 
-BUILTIN = {
-    "builtin:trenches": "sharedrisk.hazards.trenches:Trenches",
-    "builtin:earthquakes": "sharedrisk.hazards.world.sources:WorldEarthquakes",
-    "builtin:cyclones": "sharedrisk.hazards.world.sources:WorldCyclones",
-}
-NAMED = {"random-disk": "sharedrisk.hazards.random_disk:RandomDisk", **BUILTIN}
-"""What a user may write in place of a file, and what makes that source. A file of the same name comes first."""
+_RANDOM_DISK = "random-disk"
+
+
+def _named() -> dict[str, str]:
+    """What a user may write in place of a file, and what makes that source. A file of the same name comes first."""
+    return {f"builtin:{name}": maker for name, maker in PERILS.items()} | {
+        _RANDOM_DISK: "sharedrisk.hazards.random_disk:RandomDisk"
+    }
 
 
 def open_hazard(
@@ -53,13 +55,16 @@ def open_hazards(
     settled, notes = sharing(sources, _with_curves(shared), per_event)
     # The weighing applies a shared rate, so a source that lacks only that may give probabilities.
     sources = [replace(s, per_event=True) if shared.rate and "rate" in s.uses else s for s in settled]
-    return with_floods_joined(sources), notes
+    joined = list(with_floods_joined(sources))
+    for place in range(len(joined)):
+        joined = joined[place].among(joined)
+    return tuple(joined), notes
 
 
 def each_hazard(given: Any) -> list[Any]:
-    """The hazards that one item stands for: "builtin" is three."""
+    """The hazards that one item stands for: "builtin" is every peril."""
     is_all = isinstance(given, str | os.PathLike) and os.fspath(given) == "builtin" and not os.path.isfile(given)  # noqa: PTH113
-    return list(BUILTIN) if is_all else [given]
+    return [f"builtin:{name}" for name in PERILS] if is_all else [given]
 
 
 def _with_curves(settings: HazardSettings) -> HazardSettings:
@@ -99,11 +104,11 @@ def _opened(given: Any) -> HazardSource:
         return FinishedTable(given, name=given.source)
     if not isinstance(given, str | os.PathLike):
         return _from_object(given)
-    if (name := os.fspath(given)) in NAMED and not os.path.isfile(name):  # noqa: PTH113
-        module, _, maker = NAMED[name].partition(":")
+    if (name := os.fspath(given)) in _named() and not os.path.isfile(name):  # noqa: PTH113
+        module, _, maker = _named()[name].partition(":")
         return getattr(import_module(module), maker)(name=name)
     if name.startswith("builtin:") and not os.path.isfile(name):  # noqa: PTH113
-        require_choice(name, BUILTIN, "a built-in hazard")
+        require_choice(name, each_hazard("builtin"), "a built-in hazard")
     from sharedrisk.formats.hazards.recognising import read_hazard
 
     source = Source.open(given)
@@ -127,7 +132,7 @@ def _from_object(given: Any) -> HazardSource:
 def _require_once(sources: Sequence[HazardSource]) -> None:
     seen = set()
     for source in sources:
-        if not isinstance(source, FinishedTable) and (source.name in NAMED or os.path.exists(source.name)):  # noqa: PTH110
+        if not isinstance(source, FinishedTable) and (source.name in _named() or os.path.exists(source.name)):  # noqa: PTH110
             if (path := os.path.realpath(source.name)) in seen:
                 raise InputError("it is given twice, which would double its risks", "Give it once.", source.name)
             seen.add(path)

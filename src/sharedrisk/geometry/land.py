@@ -4,8 +4,10 @@ import gzip
 import json
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import shapely
 
 from sharedrisk.runtime.arrays import Floats
 
@@ -14,14 +16,24 @@ _ATLAS = Path(__file__).parent / "vendor" / "countries-50m.json.gz"
 
 def land_within(south_west: Floats, north_east: Floats) -> list[list[list[list[float]]]]:
     """Polygons that reach into a box of (lon, lat), as rings of [lat, lon]. The box may extend past ±180°."""
-    polygons = []
-    for rings in _polygons():
-        low, high = rings[0].min(axis=0), rings[0].max(axis=0)
-        for turn in (-360, 0, 360):
-            shift = np.array([turn, 0])
-            if (low + shift <= north_east).all() and (high + shift >= south_west).all():
-                polygons.append([(ring + shift)[:, ::-1].round(2).tolist() for ring in rings])
-    return polygons
+    return [[ring[:, ::-1].round(2).tolist() for ring in rings] for rings in _within(south_west, north_east)]
+
+
+def land_around(south_west: Floats, north_east: Floats) -> Any:
+    """An array of Shapely's polygons: each country's mainland and islands."""
+    outlines = _within(south_west - 1, north_east + 1)
+    return np.array([shapely.polygons(outer.round(2)) for outer, *_ in outlines if len(outer) > 3], object)
+
+
+def _within(south_west: Floats, north_east: Floats) -> list[list[Floats]]:
+    shifts, (low, high) = np.array([[-360, 0], [0, 0], [360, 0]]), _boxes()
+    polygon, turn = np.nonzero(((low + shifts <= north_east) & (high + shifts >= south_west)).all(axis=2))
+    return [[ring + shifts[n] for ring in _polygons()[each]] for each, n in zip(polygon, turn, strict=True)]
+
+
+@cache
+def _boxes() -> Floats:
+    return np.array([[[corner(rings[0], axis=0)] for rings in _polygons()] for corner in (np.min, np.max)])
 
 
 @cache

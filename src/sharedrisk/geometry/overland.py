@@ -9,8 +9,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
+from sharedrisk.geometry.land import land_around
 from sharedrisk.geometry.polylines import Coordinates
-from sharedrisk.geometry.sea import land_around
 from sharedrisk.geometry.surface import KM_PER_DEGREE, SPHERE, Surface
 from sharedrisk.runtime.arrays import Floats, Ints
 

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from sharedrisk.geometry.index import SegmentIndex, dot, index_segments, minus, segments_near, vector
 from sharedrisk.geometry.polylines import Polylines
 from sharedrisk.geometry.surface import EARTH_RADIUS_KM, SPHERE
-from sharedrisk.hazards.fragility import LEVELS, Fragility, Load
+from sharedrisk.hazards.fragility import Fragility, Load
 from sharedrisk.hazards.trenches import named_stretches
 from sharedrisk.model.network import Network
 from sharedrisk.runtime.arrays import Bits, Floats, Ints, rows_of, starts_of
@@ -94,19 +95,32 @@ def cable_of(
         km * (network.km / np.maximum(lengths, 1e-9)).clip(max=3)[links],
         section.astype(np.int64)[part],
         of_section,
-        np.array([int.from_bytes(hashlib.sha256(key.encode()).digest()[:8]) for _, key in sections], np.uint64),
+        keys_of(key for _, key in sections),
         curve[of_section],
         curves,
-        float(LEVELS[load][1]),
+        float(fragility.levels(load)[1]),
     )
 
 
+def keys_of(names: Iterable[str]) -> Bits:
+    return np.array([int.from_bytes(hashlib.sha256(name.encode()).digest()[:8]) for name in names], np.uint64)
+
+
+def sites_as_cable(network: Network, sites: Ints, chances: Floats, step: float) -> CablePieces:
+    """A section for each site and each row of `chances`, which are by level. A site's sections share its key."""
+    site, curve = sites.repeat(len(chances)), np.tile(np.arange(len(chances)), len(sites))
+    points = network.surface.embed([network.nodes[each].position or (0, 0) for each in site.tolist()])
+    index = index_segments(Polylines(network.surface, 2 * np.arange(len(points) + 1), points.repeat(2, axis=0)))
+    keys, breaks = keys_of(f"Site {network.nodes[each].id}" for each in site.tolist()), -np.log1p(-0.999999 * chances)
+    return CablePieces(index, points, np.ones(len(site)), np.arange(len(site)), site, keys, curve, breaks, step)
+
+
 def _curves(network: Network, fragility: Fragility, load: Load, scatter: float) -> tuple[Ints, Floats]:
-    kinds = [(link.installation, link.survives_intensity, link.survives_wind) for link in network.links]
+    kinds = [(link.installation, link.survives(load)) for link in network.links]
     examples = dict(zip(kinds, network.links, strict=True))
     deviations = np.linspace(-2, 2, 41)
     shares = np.exp(-(deviations**2) / 2)
-    levels = LEVELS[load][:, None] + scatter * deviations
+    levels = fragility.levels(load)[:, None] + scatter * deviations
     curves = [fragility.curve(load, link).at(levels) @ shares / shares.sum() for link in examples.values()]
     number = {kind: position for position, kind in enumerate(examples)}
     return np.array([number[kind] for kind in kinds], np.int64), np.array(curves).reshape(-1, len(levels))

@@ -66,6 +66,10 @@ class EarthquakeSource(HazardSource):
         depth = ("depth",) if reads_depth(given.law) or (given.by_chance and given.law is None) else ()
         return "law", "fragility", *depth, *(DAMAGE_SETTINGS if given.by_chance else ("intensity",))
 
+    @property
+    def drawn_load(self) -> str:
+        return "intensity" if self.settings.by_chance else ""
+
     @abstractmethod
     def earthquakes(self) -> Earthquakes:
         """Its events, with the rates that its settings give them."""
@@ -78,7 +82,7 @@ class EarthquakeSource(HazardSource):
             stated = _depths(quakes) if quakes.cells is None else np.full(len(quakes.places), np.nan)
             quakes = replace(quakes, depths=np.nan_to_num(stated, nan=given.depth), settings=settings)
         if given.by_chance:
-            return _by_chance(network, quakes, given, self.per_event, work)
+            return _by_chance(network, quakes, given, self.form, work)
         return earthquake_risks(network, quakes, work, given.law, given.intensity or DEFAULT_INTENSITY)
 
 
@@ -130,7 +134,9 @@ def earthquake_risks(
     )
 
 
-def _by_chance(network: Network, quakes: Earthquakes, given: HazardSettings, per_event: bool, work: Work) -> RiskTable:
+def _by_chance(
+    network: Network, quakes: Earthquakes, given: HazardSettings, form: dict[str, Any], work: Work
+) -> RiskTable:
     network.require_earth("an earthquake hazard")
     law, count = given.law or TECTONIC, len(quakes.places)
     if isinstance(law, Mapping):
@@ -154,7 +160,7 @@ def _by_chance(network: Network, quakes: Earthquakes, given: HazardSettings, per
         magnitudes=quakes.magnitudes,
     )
     measure = "rate" if quakes.yearly else "probability"
-    risks = rupture_risks(network, model, given, work, point_law, measure=measure, per_event=per_event)
+    risks = rupture_risks(network, model, given, work, point_law, measure=measure, **form)
     name = law if isinstance(law, str) else "custom"
     warnings = [*quakes.warnings, *(_depth_notes(quakes) if point_law else ())]
     if quakes.cells is not None:

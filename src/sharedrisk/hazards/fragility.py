@@ -5,14 +5,15 @@ No curve has been published for fibre, so the standard ones are proxies. docs/bu
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, get_args
+from typing import NamedTuple, get_args
 
 import numpy as np
 
 from sharedrisk.model.network import Installation, Link
 from sharedrisk.runtime.arrays import Floats
 
-Load = Literal["intensity", "wind"]
+Load = str
+"""What breaks a cable: "intensity", "wind", or whatever a peril has its own curves for."""
 INSTALLATIONS: tuple[Installation, ...] = get_args(Installation)
 
 LOAD_NAMES: dict[Load, tuple[str, ...]] = {"intensity": ("intensity", "mmi"), "wind": ("wind", "wind_kt", "wind_knots")}
@@ -55,10 +56,15 @@ class Fragility:
     def onset(self, load: Load) -> float:
         return min(self.curves[load, each].onset for each in INSTALLATIONS)
 
+    def levels(self, load: Load) -> Floats:
+        if load in LEVELS:
+            return LEVELS[load]
+        return np.linspace(0, 2 * max(self.curves[load, each].levels[-1] for each in INSTALLATIONS), 261)
+
     def curve(self, load: Load, link: Link) -> FragilityCurve:
         """A hardened link's curve is moved up, so that damage starts at what it survives."""
         curve = self.curves[load, link.installation or "buried"]
-        survives = link.survives_intensity if load == "intensity" else link.survives_wind
+        survives = link.survives(load)
         return curve._replace(levels=curve.levels + max(survives - curve.onset, 0)) if survives else curve
 
 
@@ -95,6 +101,12 @@ def _standard_curves() -> dict[tuple[Load, Installation], FragilityCurve]:
 
 
 STANDARD = Fragility("standard", "curves borrowed from pipes and poles", _standard_curves())
+UNBREAKABLE = Fragility(
+    "unbreakable",
+    "",
+    {key: curve._replace(breaks_per_km=1e-30 * curve.breaks_per_km) for key, curve in STANDARD.curves.items()},
+)
+"""For events that are to strike sites alone. They reach as far as with the standard curves."""
 FRAGILITIES = {"standard": STANDARD} | {
     name: Fragility(
         name,

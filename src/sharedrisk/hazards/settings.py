@@ -83,6 +83,12 @@ class HazardSettings:
         float | None, Setting("For damage by chance. More shrink the sampling error. Default: 10000.", "N")
     ] = None
     damage_seed: Annotated[int | None, Setting("Picks another simulation of damage. Default: 0.", "N")] = None
+    crews: Annotated[
+        int | None, Setting("Repairs that can go on at once after one event. By default there is no limit.", "N")
+    ] = None
+    backup_hours: Annotated[
+        float | None, Setting("How long a site runs without the grid, if it states no time. Default: 24.", "H")
+    ] = None
 
     def __post_init__(self) -> None:
         for name in ("intensity", "years", "max_radius", "cell_km", "rate", "repair_hours", "disaster_repair_hours"):
@@ -94,6 +100,8 @@ class HazardSettings:
         if self.wind not in (None, *WINDS_KT):
             remedy = "Give 34, 50 or 64: tracks hold wind radii for those speeds in knots."
             raise InputError(f"`wind` is {self.wind}", remedy)
+        require_positive(self.crews, "`crews`")
+        require_not_negative(self.backup_hours, "`backup_hours`")
         require_positive(self.return_period, "`return_period`")
         require_not_negative(self.flood_depth, "`flood_depth`")
         require_not_negative(self.damage_seed, "`damage_seed`")

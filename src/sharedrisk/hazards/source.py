@@ -32,6 +32,8 @@ class HazardSource(ABC):
     warnings: tuple[str, ...] = ()
     per_event: bool = False
     """Whether probabilities per event will do, so that it need not know the time that it covers."""
+    companions: "tuple[HazardSource, ...]" = ()
+    """The study's other hazards that bear on what this one does."""
 
     kind: ClassVar[str]
     """What messages call it: "a forecast"."""
@@ -52,7 +54,34 @@ class HazardSource(ABC):
     def reads(self, setting: str) -> bool:
         if setting == "disaster_repair_hours":
             return not self.is_finished and self.cause != TRENCHES
-        return setting in self.uses
+        return self.cause != TRENCHES if setting == "crews" else setting in self.uses
+
+    @property
+    def drawn_load(self) -> str:
+        """If it draws damage by chance from a load, such as "wind", that load."""
+        return ""
+
+    def among(self, sources: "Sequence[HazardSource]") -> "list[HazardSource]":
+        """A study's hazards, once this one has joined those that it bears on."""
+        return list(sources)
+
+    def accompanied_by(self, other: "HazardSource") -> Self:
+        others = (each for each in self.companions if each.name != other.name)
+        return replace(self, companions=(*others, replace(other, companions=())))
+
+    def laid(self, network: Network) -> Network:
+        """The network as the hazards that it accompanies are to see it."""
+        return network
+
+    def site_outages(self, load: str) -> Any:
+        """What the events of a hazard that it accompanies do to sites."""
+        return None
+
+    @property
+    def form(self) -> dict[str, Any]:
+        """Arguments for `drawn_risks`."""
+        outages = (other.site_outages(self.drawn_load) for other in self.companions)
+        return {"per_event": self.per_event, "outages": next(filter(None, outages), None)}
 
     @abstractmethod
     def _risks(self, network: Network, work: Work) -> RiskTable:
@@ -63,6 +92,8 @@ class HazardSource(ABC):
 
     def strike(self, network: Network, work: Work | None = None) -> RiskTable:
         """The sets of links that it cuts in this network, and how often."""
+        for other in self.companions:
+            network = other.laid(network)
         risks = partial(self._risks, work=work or Work())
         table = risks_on(network, self.name, risks) if self.is_finished else risks(network)
         idle = [name for name in self.settings.given() if not self.reads(name) and name not in _FOR_ANY_TABLE]
@@ -79,6 +110,13 @@ class HazardSource(ABC):
         if (hours := self.settings.disaster_repair_hours) and self.reads("disaster_repair_hours"):
             filled = np.nan_to_num(table.repair_hours, nan=hours)
             table = replace(table, repair_hours=filled, settings={**table.settings, "disaster_repair_hours": hours})
+        if self.settings.crews and self.reads("crews") and "crews" not in table.settings:
+            if self.per_event or table.lacks_rate:
+                notes.append(f"`crews` was not used for {self.name}: figures per event know no repair times.")
+            else:
+                from sharedrisk.hazards.crews import in_turns
+
+                table = in_turns(replace(table, source=self.name), network, self.settings.crews)
         if not table.sets.sizes.any() and not (self.is_finished or self.may_miss):
             notes.append(
                 f"{self.name} misses the network altogether: none of its events cuts any link, so it adds no risk. "
@@ -97,7 +135,9 @@ class HazardSource(ABC):
     def _digest(self) -> str:
         from sharedrisk.longruns.digest import digest
 
-        return digest(replace(self, name="", settings=HazardSettings(), warnings=(), per_event=False)).hex()
+        return digest(
+            replace(self, name="", settings=HazardSettings(), warnings=(), per_event=False, companions=())
+        ).hex()
 
 
 def sharing(

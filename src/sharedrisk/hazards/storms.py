@@ -49,6 +49,10 @@ class StormTracks(HazardSource):
         how = DAMAGE_SETTINGS if self.settings.by_chance else ("wind", "storm_radius")
         return "years", "fragility", "model_radii", *how
 
+    @property
+    def drawn_load(self) -> str:
+        return "wind" if self.settings.by_chance else ""
+
     def _risks(self, network: Network, work: Work) -> RiskTable:
         given, storms, notes = self.settings, self.storms, list[str]()
         if given.model_radii and given.storm_radius and not given.by_chance:
@@ -64,7 +68,7 @@ class StormTracks(HazardSource):
         if given.by_chance:
             network.require_earth("a storm track")
             years = _years_covered({storm.season for storm in storms}, given.years, self.name, notes)
-            risks = wind_risks(network, storms, years, given, work, per_event=self.per_event)
+            risks = wind_risks(network, storms, years, given, work, **self.form)
             settings = {"hazard": "storms", "years": years, **risks.settings}
             risks = replace(risks, events_per_year=max(len(storms) / years, risks.rate.sum()), settings=settings)
         else:

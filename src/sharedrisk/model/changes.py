@@ -19,7 +19,7 @@ from sharedrisk.model.errors import (
     suggestion,
 )
 from sharedrisk.model.everyday import relaid, repair_hours_of
-from sharedrisk.model.network import ALL_TRENCHES, Installation, Link, Network, Node
+from sharedrisk.model.network import ALL_TRENCHES, BACKUP_HOURS, Installation, Link, Network, Node
 
 Action = Literal["add-link", "remove-link", "second-cable", "separate", "harden", "repair", "add-capacity"]
 
@@ -28,7 +28,7 @@ NEEDS: Mapping[str, tuple[str, ...]] = {
     "remove-link": ("link",),
     "second-cable": ("link",),
     "separate": ("link", "srlg"),
-    "harden": ("link",),
+    "harden": (),
     "repair": ("link", "repair_hours"),
     "add-capacity": ("link", "capacity"),
 }
@@ -36,7 +36,7 @@ _HARDENINGS = ("installation", "intensity", "wind")
 MAY_HAVE: Mapping[str, tuple[str, ...]] = {
     "add-link": ("geometry", "km", "srlg", *_HARDENINGS, "repair_hours", "capacity", "link_fields", "new_nodes"),
     "second-cable": ("shared_cuts",),
-    "harden": _HARDENINGS,
+    "harden": ("link", *_HARDENINGS, "link_fields", "node", "backup_hours"),
 }
 
 
@@ -69,7 +69,7 @@ class Change:
     repair_hours: float | None = None
     capacity: float | None = None
     link_fields: Mapping[str, Any] = field(default_factory=dict, hash=False)
-    """Any other fields of a new `Link`, such as its `unavailability`."""
+    """Any other fields of a new `Link`, such as its `unavailability`. Hardening takes `attributes` from it."""
     new_nodes: tuple[Node, ...] = ()
     """The ends of a new link that the network does not have yet."""
     node: Sequence[str] = ()
@@ -110,8 +110,18 @@ class Change:
             raise InputError(
                 f"{self.action} has no use for {listed(idle)}", "Clear it, or make it a change of its own."
             )
-        if self.action == "harden" and set(given).isdisjoint(_HARDENINGS):
+        if self.action == "harden" and (self.node or self.backup_hours is not None):
+            if set(given) != {"node", "backup_hours"}:
+                raise InputError("harden takes a node with backup_hours, and then nothing else", "Give just those two.")
+        elif self.action == "harden" and not self.link:
+            raise InputError('harden needs "link"', 'Fill it in, or give a "node" with "backup_hours".')
+        elif self.action == "harden" and set(given).isdisjoint((*_HARDENINGS, "link_fields")):
             raise InputError("harden does not say how", f"Give one of {listed(_HARDENINGS)}.")
+
+    @property
+    def link_ids(self) -> Sequence[str]:
+        """Those of the links that it builds or changes."""
+        return (self.id,) if self.action == "add-link" else self.link
 
     @property
     def place(self) -> str:
@@ -122,7 +132,7 @@ def conflicts(changes: Sequence[Change]) -> Iterator[tuple[int, int, str]]:
     """The positions of each two changes that cannot both be made, the earlier first, and the link that they share."""
     earlier: dict[str, list[int]] = defaultdict(list)
     for position, change in enumerate(changes):
-        for link in change.link or (change.id,):
+        for link in (*change.link_ids, *change.node):
             yield from ((other, position, link) for other in earlier[link] if _exclude(changes[other], change))
             earlier[link].append(position)
 
@@ -130,7 +140,9 @@ def conflicts(changes: Sequence[Change]) -> Iterator[tuple[int, int, str]]:
 def _exclude(one: Change, other: Change) -> bool:
     if "remove-link" in (one.action, other.action) or one.action == other.action == "second-cable":
         return True
-    stated = ({getattr(one, name), getattr(other, name)} - {None} for name in (*_HARDENINGS, "repair_hours"))
+    stated = (
+        {getattr(one, name), getattr(other, name)} - {None} for name in (*_HARDENINGS, "repair_hours", "backup_hours")
+    )
     return one.action == other.action and any(len(values) > 1 for values in stated)
 
 
@@ -145,12 +157,17 @@ def require_applicable(network: Network, changes: Sequence[Change], menu: bool =
     grown = _with_new_links(network, changes)
     for change in changes:
         with located(change.place):
+            for node in change.node:
+                grown.find_node(node)
             for link in grown.find_links(change.link):
                 _require_fit(grown.links[link], change)
     for first, second, id in conflicts(changes):
         one, other = changes[first], changes[second]
         if not menu or "remove-link" in (one.action, other.action):
-            cause = f"its {other.action} of the link {quoted(id)} contradicts the {one.action} in {one.place}"
+            cause = (
+                f"its {other.action} of the {'site' if other.node else 'link'} {quoted(id)} contradicts the "
+                f"{one.action} in {one.place}"
+            )
             raise InputError(cause, "Keep one of the two.", other.place)
 
 
@@ -171,7 +188,12 @@ def idle_changes(network: Network, changes: Sequence[Change]) -> list[str]:
     def is_idle(change: Change) -> bool:
         links = [network.links[network.link_index[id]] for id in change.link if id in network.link_index]
         is_laid_so = all((link.installation or "buried") == change.installation for link in links)
-        return change.action == "harden" and bool(links) and is_laid_so and not (change.intensity or change.wind)
+        return (
+            change.action == "harden"
+            and bool(links)
+            and is_laid_so
+            and not (change.intensity or change.wind or change.link_fields)
+        )
 
     if not (idle := [change.id for change in changes if is_idle(change)]):
         return []
@@ -199,7 +221,13 @@ def apply_changes(network: Network, changes: Sequence[Change], repair_hours: flo
                 links[id] = changed_link(links[id], change, repair_hours)
     if not links:
         raise InputError("the changes leave no link", "Keep at least one.", changes[-1].place)
-    return replace(grown, links=list(links.values()))
+    nodes = list(grown.nodes)
+    for change in changes:
+        for site in map(grown.find_node, change.node):
+            nodes[site] = replace(
+                nodes[site], attributes={**nodes[site].attributes, BACKUP_HOURS: change.backup_hours or 0}
+            )
+    return replace(grown, nodes=nodes, links=list(links.values()))
 
 
 def in_working_order(changes: Sequence[Change]) -> list[Change]:
@@ -219,6 +247,7 @@ def changed_link(link: Link, change: Change, repair_hours: float | None = None) 
             relaid(link, change.installation, repair_hours),
             survives_intensity=max(change.intensity or 0, link.survives_intensity or 0) or None,
             survives_wind=max(change.wind or 0, link.survives_wind or 0) or None,
+            attributes={**link.attributes, **change.link_fields.get("attributes", {})},
         )
     if change.repair_hours is not None:
         factor = change.repair_hours / repair_hours_of(link, repair_hours)

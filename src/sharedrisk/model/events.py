@@ -11,13 +11,18 @@ from sharedrisk.runtime.arrays import Flags, Floats, Ints, frozen, starts_of
 HOURS_PER_YEAR = 8760
 LONGEST_REPAIR_HOURS = 90 * 24
 """A longer one is more often a slip than a fact."""
+_RARE = 1 / 30
+"""Events a year."""
 
 EVERYDAY = "everyday cuts"
 SITES = "site failures"
 GROUPS = "declared groups"
 TRENCHES = "shared trenches"
-ORDINARY = (EVERYDAY, SITES, GROUPS, TRENCHES)
+SEA, ANCHORS = "faults at sea", "anchors"
+ORDINARY = (EVERYDAY, SITES, GROUPS, TRENCHES, SEA, ANCHORS)
 """The causes that are no disasters."""
+POWER_CUTS = "power cuts"
+"""How the causes begin that take a site's grid: "power cuts in storms"."""
 LISTED = "listed risks"
 """The cause of risks whose table does not name one. Hazards name their own, such as "earthquakes"."""
 
@@ -88,6 +93,13 @@ class EventSet:
     @property
     def is_disaster(self) -> Flags:
         return ~self.caused_by(*ORDINARY)
+
+    def rare_causes(self) -> list[str]:
+        """Those that are simulated, and strike so seldom that their split among regions is mostly chance."""
+        if self.variances is None:
+            return []
+        rates = np.bincount(self.cause, self.rates * (self.variances > 0), len(self.causes))
+        return [cause for cause, rate in zip(self.causes, rates.tolist(), strict=True) if 0 < rate < _RARE]
 
     def caused_by(self, *causes: str) -> Flags:
         return np.isin(self.cause, [number for number, cause in enumerate(self.causes) if cause in causes])

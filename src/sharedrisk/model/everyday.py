@@ -20,8 +20,10 @@ DEFAULT_KM_PER_CUT = 450.0
 
 _AERIAL_CUTS, _AERIAL_REPAIR = 3.0, 0.5
 """Planning assumptions, as multiples of the figures for buried cable."""
-_SUBMARINE_KM_PER_CUT, _SUBMARINE_REPAIR_HOURS = 10_000.0, 600.0
+_SUBMARINE_KM_PER_CUT, SUBMARINE_REPAIR_HOURS = 10_000.0, 600.0
 """The ICPC counts 150 to 200 faults a year on 1.7 million km, and a repair takes 20 to 30 days."""
+AT_SEA = "share_at_sea"
+"""A table's setting: by link id, the share of each link whose faults that table holds in place of its everyday cuts."""
 
 
 class EverydayCuts(NamedTuple):
@@ -38,7 +40,7 @@ def repair_hours_of(link: Link, default: float | None = None) -> float:
     if link.repair_hours:
         return link.repair_hours
     if link.installation == "submarine":
-        return _SUBMARINE_REPAIR_HOURS
+        return SUBMARINE_REPAIR_HOURS
     return (default or DEFAULT_REPAIR_HOURS) * (_AERIAL_REPAIR if link.installation == "aerial" else 1)
 
 
@@ -62,6 +64,7 @@ def everyday_cuts(
     cuts: Cuts = "auto",
     repair_hours: float = DEFAULT_REPAIR_HOURS,
     km_per_cut: float = DEFAULT_KM_PER_CUT,
+    tables: Sequence[RiskTable] = (),
 ) -> EverydayCuts:
     """A link's `cuts_per_year` comes first, then its stated availability, then its length."""
     links = network.links
@@ -81,7 +84,8 @@ def everyday_cuts(
         network.require_places("working out everyday cuts from length (`cuts=none` leaves them out)")
     km_by_installation = {"aerial": km_per_cut / _AERIAL_CUTS, "submarine": _SUBMARINE_KM_PER_CUT}
     km_per_cuts = np.array([km_by_installation.get(link.installation or "", km_per_cut) for link in links])
-    shares[by_length] = (hours * network.km / (km_per_cuts * HOURS_PER_YEAR))[by_length]
+    on_land = _on_land(network, tables)
+    shares[by_length] = (hours * network.km * on_land / (km_per_cuts * HOURS_PER_YEAR))[by_length]
     shares[by_rate] = (hours * rates / HOURS_PER_YEAR)[by_rate]
     if (shares > 1).any():
         cause = f"the links {_ids(network, shares > 1)} would be down more than all the time"
@@ -96,7 +100,8 @@ def everyday_cuts(
     )
     assumptions = [text.format(counted(int(chosen.sum()), "link")) for chosen, text in origins if chosen.any()]
     for installation, km in km_by_installation.items():
-        if laid := [replace(link, repair_hours=None) for link in links if link.installation == installation]:
+        own = (link for link, share in zip(links, on_land.tolist(), strict=True) if share)
+        if laid := [replace(link, repair_hours=None) for link in own if link.installation == installation]:
             assumptions.append(
                 f"Where they state no figures of their own, {installation} links ({len(laid):,} here) are cut once a "
                 f"year for every {km:,g} km, and a repair takes {repair_hours_of(laid[0], repair_hours):g} hours."
@@ -104,13 +109,22 @@ def everyday_cuts(
     return EverydayCuts(np.where(by_rate, shares, weight_of(shares)), hours, assumptions, by_length & ~_at_sea(network))
 
 
+def _on_land(network: Network, tables: Sequence[RiskTable]) -> Floats:
+    settings = (each for table in tables for each in (table.settings, *table.settings.get("sources", ())))
+    wet = {id: share for each in settings for id, share in each.get(AT_SEA, {}).items()}
+    shares = [wet.get(link.id, wet.get(link.copy_of, 0.0)) for link in network.links]
+    return np.where(np.array(shares) > 1 - 1e-6, 0.0, 1 - np.array(shares))
+
+
 def _at_sea(network: Network) -> Flags:
     return np.array([link.installation == "submarine" for link in network.links], np.bool_)
 
 
-def km_per_cut_for(total: float, network: Network, cuts: Cuts, repair_hours: float | None) -> float:
+def km_per_cut_for(
+    total: float, network: Network, cuts: Cuts, repair_hours: float | None, tables: Sequence[RiskTable] = ()
+) -> float:
     """The length that gives a network so many cuts a year, beside those that its links state or suffer at sea."""
-    usual = everyday_cuts(network, cuts, repair_hours or DEFAULT_REPAIR_HOURS)
+    usual = everyday_cuts(network, cuts, repair_hours or DEFAULT_REPAIR_HOURS, tables=tables)
     rates = usual.weights * HOURS_PER_YEAR / usual.repair_hours
     shared = float((-np.expm1(-usual.weights) * HOURS_PER_YEAR / usual.repair_hours)[usual.by_length].sum())
     stated = float(rates[~usual.by_length].sum())

@@ -12,8 +12,9 @@ from sharedrisk.model.availability import LinkPaths
 from sharedrisk.model.events import LISTED
 from sharedrisk.model.linksets import LinkSets
 from sharedrisk.model.network import Network
+from sharedrisk.model.places import Places
 from sharedrisk.model.risks import MINUTES_PER_YEAR, RiskModel
-from sharedrisk.runtime.arrays import Ints, SmallInts, starts_of
+from sharedrisk.runtime.arrays import Ints, SmallInts, rows_of, starts_of
 
 
 @dataclass(frozen=True)
@@ -89,15 +90,39 @@ class Exposure:
         return f"{'Loss of' if cause == LISTED else f'{cause.capitalize()} cutting'} {links_in_words(network, links)}"
 
     @cached_property
+    def _heaviest_events(self) -> Ints:
+        """By risk: a row of the model's `hazard_events`."""
+        sets, events = self.risks.sets, self.risks.hazard_events
+        assert events is not None
+        order, row = np.argsort(events.weights, kind="stable"), np.zeros(len(sets) + len(events), np.int64)
+        number = LinkSets.joined([sets, events.sets]).distinct()[1]
+        row[number[len(sets) :][order]] = order
+        return row[number[: len(sets)]]
+
+    @cached_property
     def _causes(self) -> Sequence[str]:
         """By risk: that of its heaviest event."""
         sets, events = self.risks.sets, self.risks.hazard_events
         if events is None or len(events.causes) < 2:
             return [events.causes[0] if events and events.causes else LISTED] * len(sets)
-        order, cause = np.argsort(events.weights, kind="stable"), np.zeros(len(sets) + len(events), np.int64)
-        number = LinkSets.joined([sets, events.sets]).distinct()[1]
-        cause[number[len(sets) :][order]] = events.cause[order]
-        return [events.causes[each] for each in cause[number[: len(sets)]].tolist()]
+        return [events.causes[each] for each in events.cause[self._heaviest_events].tolist()]
+
+    def pools(self) -> tuple[Ints, dict[int, str]]:
+        """By risk: a number that simulated ones share with all of their cause and region; and the names of those.
+
+        No one draw of a simulation means anything by itself.
+        """
+        pool, events, sets = np.arange(len(self.weights)), self.risks.hazard_events, self.risks.sets
+        if events is None or events.variances is None or not len(sets):
+            return pool, {}
+        drawn, places = np.flatnonzero(events.variances[self._heaviest_events] > 0), Places(self.risks.network)
+        region = places.regions_of(rows_of(sets.starts), sets.links, len(sets))[drawn]
+        region[events.caused_by(*events.rare_causes())[self._heaviest_events[drawn]]] = len(self.risks.network.nodes)
+        kinds = np.column_stack([events.cause[self._heaviest_events[drawn]], region])
+        kinds, first, number = np.unique(kinds, axis=0, return_index=True, return_inverse=True)
+        pool[drawn] = drawn[first][number]
+        names = (events.causes[cause].capitalize() + places.near(site) for cause, site in kinds.tolist())
+        return pool, dict(zip(drawn[first].tolist(), names, strict=True))
 
     def named(self, number: int) -> NamedRisk:
         chance = float(self.risks.probability_of(self.weights[number]))

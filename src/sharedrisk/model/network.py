@@ -34,6 +34,10 @@ Attributes = Mapping[str, str | float]
 Installation = Literal["buried", "aerial", "submarine"]
 
 ALL_TRENCHES = "trenches"
+BACKUP_HOURS = "backup_hours"
+"""A site's attribute. While changes are weighed, a version of a link has it too, followed by an end's id."""
+ON_OFFER = "on offer"
+"""While changes are weighed: an attribute of the new links."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,11 @@ class Node:
     @property
     def position(self) -> Coordinates | None:
         return None if self.lon is None or self.lat is None else (self.lon, self.lat)
+
+    @property
+    def backup_hours(self) -> float | None:
+        """How long it runs without the grid, if its attribute of that name says."""
+        return _number(self.attributes, BACKUP_HOURS, f"the node {quoted(self.id)}")
 
 
 @dataclass(frozen=True)
@@ -122,6 +131,20 @@ class Link:
         if not all(map(math.isfinite, chain(*self.points, *self.corridor))):
             raise InputError(f"the route of {what} has a coordinate that is not a number", "Correct or remove it.")
         object.__setattr__(self, "attributes", dict(self.attributes))
+
+    def survives(self, load: str) -> float | None:
+        """For a hardened link: the intensity, wind or other load that it withstands."""
+        name = f"survives_{load}"
+        return getattr(self, name, None) or _number(self.attributes, name, f"the link {quoted(self.id)}")
+
+
+def _number(attributes: Attributes, name: str, whose: str) -> float | None:
+    try:
+        value = float(attributes[name]) if name in attributes else None
+    except ValueError:
+        raise InputError(f"the {name} of {whose} is {quoted(attributes[name])}", "Give a number.") from None
+    require_not_negative(value, f"the {name} of {whose}")
+    return value
 
 
 @dataclass(frozen=True)
@@ -341,6 +364,12 @@ class Network:
         """A NetworkX `MultiGraph`, with the links' ids as keys, that reads back as the same network."""
         # Writing belongs to a layer above, which only this convenience reaches.
         return import_module("sharedrisk.formats.writing.graphs").as_networkx(self)
+
+    def backup_hours_of(self, link: Link, usual: float) -> list[float]:
+        """At each of its ends."""
+        ends = (self.nodes[self.node_index[id]] for id in (link.source, link.target))
+        stated = (link.attributes.get(f"{BACKUP_HOURS} {node.id}", node.backup_hours) for node in ends)
+        return [usual if hours is None else float(hours) for hours in stated]
 
     def link_label(self, link: int) -> str:
         source, target = self.ends[link]

@@ -11,7 +11,7 @@ from sharedrisk.model.network import Network
 from sharedrisk.runtime.arrays import Floats, Ints, SmallInts
 
 _KIND_OF_SITE = re.compile(r"(?<=\w{3}) (site|exchange|station|pop|node)$", re.IGNORECASE)
-_LEAST_REGION_KM = 75.0
+_REGION_KM = 75.0, 300.0
 _REGIONS_ACROSS = 6
 
 
@@ -24,7 +24,14 @@ class Places:
         nodes = self._network.nodes
         if node in self._is_site or nodes[node].position is None or not len(self._sites):
             return self._short(nodes[node].name)
-        return f"near {self._short(nodes[self._nearest(self._sites, self._points[[node]])[0]].name)}"
+        return f"near {self.nearest_site(self._points[[node]])}"
+
+    def near(self, region: int) -> str:
+        """What follows a cause. The number of nodes stands for the whole network."""
+        return f" near {self.node(region)}" if region < len(self._network.nodes) else " anywhere"
+
+    def nearest_site(self, point: Floats) -> str:
+        return self._short(self._network.nodes[self._nearest(self._sites, point)[0]].name)
 
     def _short(self, name: str) -> str:
         """ "Garissa Exchange" is "Garissa", unless another site would be too."""
@@ -77,9 +84,8 @@ class Places:
         """The best-connected sites that lie well apart. They depend on the map alone, and so on no seed."""
         surface, points = self._network.surface, self._points[self._sites]
         across = float(surface.distance_km(points.min(axis=0), points.max(axis=0)))
-        reach = max(
-            across / _REGIONS_ACROSS / max(len(points) / 100, 1) ** 0.5, 0 if surface.planar else _LEAST_REGION_KM
-        )
+        reach = across / _REGIONS_ACROSS / max(len(points) / 100, 1) ** 0.5
+        reach = reach if surface.planar else float(np.clip(reach, *_REGION_KM))
         degrees = np.array([len(self._network.links_at[site]) for site in self._sites.tolist()])
         is_free, centres = np.ones(len(points), np.bool_), []
         for site in np.argsort(-degrees, kind="stable").tolist():

@@ -189,7 +189,7 @@ def _on_time_basis(
         "Downtime is an average over many years; one year may be far better or worse. Risks strike independently.",
         f"A repair takes {repair_hours:g} hours, unless a risk or a link states its own time.",
     ]
-    cuts_of_links = everyday_cuts(network, cuts, repair_hours, footing.km_per_cut)
+    cuts_of_links = everyday_cuts(network, cuts, repair_hours, footing.km_per_cut, tables)
     tables, everyday = (tables, cuts_of_links.weights) if as_stated else shared_out(network, cuts_of_links, tables)
     sources = list(tables)
     assumptions += [*cuts_of_links.assumptions, *second_cable_assumptions(network), *_assumed_by(tables)]

@@ -10,6 +10,8 @@ from sharedrisk.outages.pooling import CONFIDENCE, Pooled, pooled_rates
 from sharedrisk.outages.tickets import JointCuts, Tickets, joint_cuts
 from sharedrisk.runtime.arrays import Floats, Ints
 
+_OUTLIERS = 0.25
+"""The share of links that may be nothing like the others of their installation."""
 _SHORTEST_HOURS = 1 / 60
 _SHAPES = np.geomspace(0.1, 100, 200)
 
@@ -27,6 +29,8 @@ class LinkEstimate:
     repair_low: float | None
     repair_high: float | None
     """None where no closed ticket tells of links of its installation."""
+    raw_cuts_per_year: float | None = None
+    """Its own tickets over the years, with nothing taken from other links."""
 
 
 @dataclass(frozen=True)
@@ -52,12 +56,11 @@ def calibrated(
     count = len(network.links)
     classes = np.unique([link.installation or "buried" for link in network.links], return_inverse=True)[1]
     km, guesses = _lengths(network), np.full(count, 1 / DEFAULT_KM_PER_CUT)
-    per_km = pooled_rates(
-        np.bincount(tickets.link[is_own], minlength=count).astype(float), km * years, classes, guesses
-    )
+    own = np.bincount(tickets.link[is_own], minlength=count).astype(float)
+    per_km = pooled_rates(own, km * years, classes, guesses, _OUTLIERS)
     is_timed = is_own & ~np.isnan(tickets.hours)
     repairs = _repair_hours(network, tickets.link[is_timed], tickets.hours[is_timed], classes)
-    columns = np.column_stack([*(rate * km for rate in per_km), *repairs]).tolist()
+    columns = np.column_stack([*(rate * km for rate in per_km), *repairs, own / years]).tolist()
     links = [
         LinkEstimate(link.id, seen, *(None if np.isnan(value) else value for value in row))  # type: ignore[arg-type]
         for link, seen, row in zip(

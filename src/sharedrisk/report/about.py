@@ -35,7 +35,7 @@ def inputs(result: Result) -> list[tuple[str, list[tuple[str, Any]]]]:
         facts = [
             (key.replace("_", " "), value)
             for key, value in table.settings.items()
-            if value is not None and value is not False
+            if value is not None and value is not False and not isinstance(value, dict)
         ]
         found.append((short_source(table.source) or "Risks", [("rows", f"{len(table):,}"), *facts]))
     return found

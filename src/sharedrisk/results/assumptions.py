@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from sharedrisk.model.errors import short_source
-from sharedrisk.model.events import EVERYDAY, GROUPS, LISTED, SITES
+from sharedrisk.model.errors import counted, short_source
+from sharedrisk.model.events import ANCHORS, EVERYDAY, GROUPS, LISTED, POWER_CUTS, SEA, SITES
 from sharedrisk.model.risks import RiskModel
 from sharedrisk.results.units import about, figure
+
+_WORDS = {GROUPS: "the groups that the map declares", "cyclones": "tropical cyclones", ANCHORS: SEA}
 
 
 def in_a_list(words: list[str]) -> str:
@@ -19,9 +21,15 @@ def deciding_assumptions(risks: RiskModel) -> list[str]:
         return list(risks.assumptions)
     totals = np.bincount(events.cause, events.weights * (events.sets.sizes > 0), len(events.causes))
     causes = [cause for cause, total in zip(events.causes, totals.tolist(), strict=True) if total]
-    sites = "sites fail as stated" if SITES in causes else "fibre alone, as sites and equipment never fail"
+    sites = "sites fail as stated" if SITES in causes else "fibre alone, as equipment never fails"
+    powered = [hours for table in risks.tables if (hours := table.settings.get("backup_hours")) is not None]
+    crews = [count for table in risks.tables if (count := table.settings.get("crews"))]
     first = "; ".join([*_cuts(risks, float(events.rates[events.caused_by(EVERYDAY)].sum())), sites])
-    others = [_in_words(risks, cause) for cause in causes if cause not in (EVERYDAY, SITES)]
+    if crews:
+        first += f"; {counted(crews[0], 'crew')} after a disaster"
+    others = list(dict.fromkeys(_in_words(risks, cause) for cause in causes if cause not in (EVERYDAY, SITES)))
+    if POWER_CUTS in others and powered:
+        others[others.index(POWER_CUTS)] += f" that outlast {figure(powered[0])} hours of backup"
     if not risks.tables:
         second = "Disasters and shared trenches are left out: `risk=builtin` adds them."
     else:
@@ -30,6 +38,8 @@ def deciding_assumptions(risks: RiskModel) -> list[str]:
             table.sampling_error is not None or (table.source.startswith("builtin") and table.shared_km is None)
             for table in risks.tables
         )
+        if any(table.cause == "cyclones" for table in risks.tables):
+            second += ", but not winter storms or wildfire"
         second += "; our disaster figures may be off threefold." if is_rough and events.is_disaster.any() else "."
     return [f"{first[0].upper()}{first[1:]}.", second]
 
@@ -55,4 +65,4 @@ def _in_words(risks: RiskModel, cause: str) -> str:
     if cause == LISTED:
         files = [short_source(table.source) for table in risks.tables if table.cause == LISTED and table.source]
         return f"the risks in {in_a_list(files)}" if files else "the listed risks"
-    return "the groups that the map declares" if cause == GROUPS else cause
+    return POWER_CUTS if cause.startswith(POWER_CUTS) else _WORDS.get(cause, cause)

@@ -142,7 +142,7 @@ def source_sentences(risks: RiskModel) -> list[str]:
         facts = [
             f"{key.replace('_', ' ')} {f'{value:.5g}' if isinstance(value, float) else value}"
             for key, value in table.settings.items()
-            if "sha256" not in key and value is not None
+            if "sha256" not in key and value is not None and not isinstance(value, dict)
         ]
         about = f" ({', '.join(facts)})" if facts else ""
         sentences.append(f"{short_source(table.source) or 'Listed'}: {counted(len(table), 'risk')}{about}.")

@@ -1,7 +1,7 @@
 """The settings that every command has, in their groups."""
 
 import inspect
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Annotated, Any, get_args
 
@@ -12,6 +12,7 @@ from sharedrisk.model.demands import Window
 from sharedrisk.model.errors import InputError, contradiction, require_choice, require_positive
 from sharedrisk.model.everyday import km_per_cut_for
 from sharedrisk.model.network import Network
+from sharedrisk.model.risks import RiskTable
 from sharedrisk.model.settings import Setting
 from sharedrisk.model.weighing import DEFAULT_KM_PER_CUT, Cuts
 from sharedrisk.outages.repairs import RepairTimes
@@ -38,11 +39,13 @@ class Assumptions:
         float | None, Setting("Of each site that states none. By default sites never fail.", "A", is_availability=True)
     ] = None
 
-    def on(self, network: Network) -> dict[str, Any]:
+    def on(self, network: Network, tables: Sequence[RiskTable] = ()) -> dict[str, Any]:
         """The arguments of `weigh`. A count of cuts is that of this network, before any change is made."""
         if self.total_cuts is None:
             return dict(vars(self))
-        return vars(self) | {"km_per_cut": km_per_cut_for(self.total_cuts, network, self.cuts, self.repair_hours)}
+        return vars(self) | {
+            "km_per_cut": km_per_cut_for(self.total_cuts, network, self.cuts, self.repair_hours, tables)
+        }
 
     def __post_init__(self) -> None:
         require_choice(self.cuts, get_args(Cuts), "`cuts`")

@@ -116,7 +116,7 @@ class Study(Subject, Methods):
         return weigh(network, [], **replace(self.assumptions, rate=None).on(self._inputs.fibres))
 
     def _weigh(self, network: Network, tables: list[RiskTable], seed: int = 0) -> RiskModel:
-        return weigh(network, tables, seed=seed, **self.assumptions.on(self._inputs.fibres))
+        return weigh(network, tables, seed=seed, **self.assumptions.on(self._inputs.fibres, tables))
 
     def _weighed(self, run: Run) -> RiskModel:
         if isinstance(model := self._inputs.given.get("risk"), RiskModel):

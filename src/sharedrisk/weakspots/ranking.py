@@ -24,11 +24,6 @@ class Ranking(NamedTuple):
     by_link: Floats
     by_node: Floats
 
-    def order(self) -> Ints:
-        """The risks that can strike, by expected harm, then by expected loss of capacity."""
-        order = np.lexsort((-self.chance * self.capacity, -self.chance * self.harm))
-        return order[self.chance[order] > 0]
-
 
 def rank(
     risks: RiskModel,

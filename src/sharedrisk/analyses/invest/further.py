@@ -9,6 +9,7 @@ from sharedrisk.analyses.invest.result import Investment
 from sharedrisk.analyses.review.pricing import priced
 from sharedrisk.analyses.review.steps import EASED, Stage, step_between
 from sharedrisk.model.changes import apply_changes
+from sharedrisk.model.events import POWER_CUTS, SITES
 from sharedrisk.planning.investing.appraisal import Appraisal, Appraiser
 from sharedrisk.planning.investing.estimates import Estimates
 from sharedrisk.results.steps import Step, described
@@ -34,7 +35,7 @@ def for_risks_left(run: Run, problem: Problem, appraiser: Appraiser, plan: Inves
     now, last, steps = Stage.of(today, ranking, today.pricing), stage(built), []
     worth = today.pricing.at_stake[0] / np.maximum(today.answers.unavailability, 1e-300)
     for number, risk in enumerate(ranking.risks[:_BIGGEST]):
-        if left[number] <= EASED or run.work.is_over():
+        if left[number] <= EASED or risk.cause.startswith((POWER_CUTS, SITES)) or run.work.is_over():
             continue
         is_hit = np.zeros(len(worth))
         is_hit[rows_of(today.answers.starts)[np.isin(today.answers.links, menu.today.find_links(risk.links))]] = 1

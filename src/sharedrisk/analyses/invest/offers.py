@@ -122,7 +122,7 @@ def struck_menu(study: Study, run: Run, problem: Problem, effort: float, known: 
         ranked = [changes[position] for position in found.ranking.tolist()]
         if is_long:
             kept = {change.id for change in ranked[:most]} | {id for c in changes for id in c.link}
-            changes = [change for change in changes if change.link or change.id in kept]
+            changes = [change for change in changes if change.action != "add-link" or change.id in kept]
             ceiling = found.bound if problem.budget is not None and problem.objective in ("downtime", "floor") else 0.0
         if may_bend:
             generated, taken = (

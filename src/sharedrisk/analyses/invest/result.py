@@ -68,7 +68,7 @@ class Investment(Outcome):
             assumed=[*verdict.assumed(today, self._currency, self._problem.scope), *words.assumed(self)],
             curves=[words.budget_curve(self, True)] if self.changes else [],
             planned=[change.id for change in self.changes if change.action == "add-link"],
-            marked=("To build", [link for change in self.changes for link in change.link or [change.id]]),
+            marked=("To build", [link for change in self.changes for link in change.link_ids]),
         )
 
     def change_rows(self) -> Records:
@@ -101,7 +101,7 @@ class Investment(Outcome):
         placed = zip(self.change_rows(), self.changes, strict=True)
         routes = zip(connection_rows(self.network, self.routes), self._demand_columns(), strict=True)
         return {
-            "changes": [row | {"links": list(change.link or [change.id])} for row, change in placed],
+            "changes": [row | {"links": list(change.link_ids)} for row, change in placed],
             "curve": [step.to_dict() for step in self.curve],
             "routes": [row | more for row, more in routes],
             **({"unreachable": [each.row() for each in self.unreachable]} if self._fullest else {}),

@@ -228,7 +228,8 @@ def _note(run: Run, appraiser: Appraiser, chosen: Chosen) -> None:
     if not (appraiser.risks.is_exact or appraiser.risks.afresh):
         run.note(
             Aside(
-                "The menu has too many plans to strike each, and a shared trench or a sampled risk depends a little on "
-                "what else is built. The figures before and after are exact; the bound and the steps between are not."
+                "The menu has too many plans to strike each, and a shared trench, a sampled risk or a crew's turn "
+                "depends a little on what else is built. The figures before and after are exact; the bound "
+                "and the steps between are not."
             )
         )

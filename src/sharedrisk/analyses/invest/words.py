@@ -126,7 +126,7 @@ def budget_curve(plan: Outcome, is_built: bool) -> Curve:
                 f"{money(each.cost, unit, True)}: {_value(plan, each.value)}",
                 each is plan.budgets[-1],
                 "Nothing built" if not names else added[0] if len(added) == 1 else counted(len(names), "change"),
-                [link for change in drawn for link in change.link or [change.id]],
+                [link for change in drawn for link in change.link_ids],
                 [route_of(network, change) for change in each.changes if change.source and change not in drawn],
                 names,
             )

@@ -66,6 +66,7 @@ class Ranking:
             for number, cause in enumerate(events.causes)
             if cause not in ORDINARY and (sizes[number] > _MOST_APART or number in drawn)
         ]
+        self._rare = events.rare_causes()
         keys, self._risk_of = np.unique(self._keys(today.risks), return_inverse=True)
         self._down = self._parts(today.risks, today.answers, today.weights)
         self._money = self._credits()
@@ -142,6 +143,7 @@ class Ranking:
         pooled = events.caused_by(*self._pooled)
         if pooled.any():
             regions = self._places.regions_of(event, own, len(events))
+            regions[events.caused_by(*self._rare)] = len(self._network.nodes)
             keys[pooled] = random_keys(len(self._network.nodes) + 1, 1)[regions[pooled]]
         self._causes += [cause for cause in events.causes if cause not in self._causes]
         cause = np.array([self._causes.index(cause) for cause in events.causes])[events.cause]
@@ -158,9 +160,9 @@ class Ranking:
         if cause in self._pooled:
             sets = events.sets.take(rows[:1])
             region = int(places.regions_of(rows_of(sets.starts), sets.links, 1)[0])
+            region = len(network.nodes) if cause in self._rare else region
             size = round(np.average(events.sets.sizes[rows], weights=self._stakes[rows]))
-            where = f" near {network.nodes[region].name}" if region < len(network.nodes) else ""
-            return f"{cause.capitalize()}{where}, cutting about {counted(size, 'link')}"
+            return f"{cause.capitalize()}{places.near(region)} (about {counted(size, 'link')})"
         if cause == EVERYDAY:
             km = network.km[links[0]]
             return f"Everyday cuts, {places.link(links[0])}" + ("" if np.isnan(km) else f" ({figure(km)} km)")

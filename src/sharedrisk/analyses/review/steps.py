@@ -10,6 +10,7 @@ from sharedrisk.analyses.review.pricing import Pricing, priced
 from sharedrisk.analyses.review.risks import RankedRisk, Ranking
 from sharedrisk.analyses.review.today import Standing, Today, pair_task
 from sharedrisk.model.errors import counted
+from sharedrisk.model.events import POWER_CUTS
 from sharedrisk.results.steps import Step
 from sharedrisk.routing.answers import Answers
 from sharedrisk.routing.search import Wanted, search
@@ -95,7 +96,9 @@ def with_remedies(ranking: Ranking, steps: Sequence[Step], left: Floats, otherwi
     for risk, share in zip(ranking.risks, left.tolist(), strict=True):
         numbers = [str(number) for number, step in enumerate(steps, 1) if risk.name in step.cures]
         remedy = f"step{'s' if numbers[1:] else ''} {', '.join(numbers)}{', in part' if share > _CURED else ''}"
-        found.append(replace(risk, remedy=remedy if numbers and share <= EASED else otherwise))
+        if not numbers or share > EASED:
+            remedy = "longer backup power" if risk.cause.startswith(POWER_CUTS) else otherwise
+        found.append(replace(risk, remedy=remedy))
     return tuple(found)
 
 

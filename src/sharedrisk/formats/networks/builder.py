@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import PurePath
 
 from sharedrisk.formats.fields import (
+    BACKUP_HOURS,
     CAPACITY,
     GROUP_ID,
     INTERFACES,
@@ -30,6 +31,7 @@ from sharedrisk.formats.fields import (
     unavailability_in,
     wavelengths_in,
 )
+from sharedrisk.formats.headings import column_name, means
 from sharedrisk.formats.lengths import km_in, lacks_unit
 from sharedrisk.formats.limits import require_at_most
 from sharedrisk.formats.networks.directions import opposites, with_ways_back_merged
@@ -89,6 +91,9 @@ class NetworkBuilder:
         with located(record.where):
             lon, lat = position or (None, None)
             others = record.others(NODE_FIELDS if planar is False else NODE_FIELDS + PLANE_FIELDS)
+            if (hours := record.number(BACKUP_HOURS)) is not None:
+                others = {name: value for name, value in others.items() if not means(column_name(name), BACKUP_HOURS)}
+                others[BACKUP_HOURS[0]] = hours
             node = Node(id, record.text(NAME) or id, lon, lat, unavailability_in(record), others)
         self.nodes[id] = node
         for spelling in (id, node.name):

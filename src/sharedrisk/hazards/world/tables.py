@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sharedrisk.runtime.arrays import Floats, Ints, frozen
+from sharedrisk.runtime.arrays import Flags, Floats, Ints, frozen
 
 FILE = Path(__file__).parent / "world.npz"
 CELL_DEGREES = 0.5
@@ -32,6 +32,13 @@ def table(name: str) -> NDArray[Any]:
 def cell_of(places: Floats) -> Ints:
     column = ((places[:, 0] + 180) // CELL_DEGREES).astype(np.int64) % COLUMNS
     return np.minimum(((places[:, 1] + 90) // CELL_DEGREES).astype(np.int64), ROWS - 1) * COLUMNS + column
+
+
+def is_on_the_shelf(places: Floats) -> Flags:
+    """Whether the sea there is under 200 m deep, by cells of a tenth of a degree. Land counts too."""
+    column, row = ((places + np.array([180, 90])) * 10).astype(np.int64).T
+    column %= 3600
+    return table("shelf")[np.minimum(row, 1799), column // 8] >> (7 - column % 8) & 1 > 0
 
 
 def cell_centres() -> Floats:

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from sharedrisk.model.changes import Change, apply_changes, changed_link, conflicts, in_working_order
 from sharedrisk.model.errors import InputError, quoted
 from sharedrisk.model.linksets import LinkSets
-from sharedrisk.model.network import Link, Network
+from sharedrisk.model.network import BACKUP_HOURS, ON_OFFER, Link, Network
 from sharedrisk.runtime.arrays import Flags, Floats, Ints
 
 _MOST_VERSIONS = 1024
@@ -43,10 +43,13 @@ class Menu:
         adding: dict[int, list[int]] = defaultdict(list)
         altering: dict[int, list[int]] = defaultdict(list)
         for position, change in enumerate(changes):
-            for link in grown.find_links(change.link or [change.id]):
-                (altering if change.link else adding)[link].append(position)
+            at_sites = {link for site in change.node for link in today.links_at[today.find_node(site)]}
+            for link in (*grown.find_links(change.link_ids), *sorted(at_sites)):
+                (adding if change.action == "add-link" else altering)[link].append(position)
         excluded = {(first, second) for first, second, _ in conflicts(changes)}
         links, original = list(grown.links), list(range(len(grown.links)))
+        for link in range(len(today.links), len(links)):
+            links[link] = replace(links[link], attributes={**links[link].attributes, ON_OFFER: 1})
         parts = [adding[link] for link in original]
         for position, own in sorted(altering.items()):
             for subset in _compatible_subsets(own, excluded, grown.links[position], changes):
@@ -134,5 +137,7 @@ def _version(network: Network, position: int, changes: list[Change], repair_hour
     link = network.links[position]
     id = f"{link.id} with {[change.id for change in changes]}"
     for change in in_working_order(changes):
-        link = changed_link(link, change, repair_hours)
+        sites = (network.nodes[network.find_node(site)].id for site in change.node)
+        backups = {f"{BACKUP_HOURS} {site}": change.backup_hours or 0 for site in sites}
+        link = changed_link(replace(link, attributes={**link.attributes, **backups}), change, repair_hours)
     return replace(link, id=id, copy_of=link.id)

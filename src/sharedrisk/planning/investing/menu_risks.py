@@ -56,7 +56,12 @@ class MenuRisks:
 
     @property
     def is_exact(self) -> bool:
-        """A trench's weight depends on all its links, and samples of two-stage risks on the whole network."""
+        """A trench's weight depends on all its links, and so do samples of two-stage risks and the turns of crews.
+
+        A site's backup also serves the new links there.
+        """
+        if any(change.node for change in self.menu.changes) or any("crews" in t.settings for t in self.model.tables):
+            return False
         touched = np.flatnonzero(np.diff(self.menu.touched_by.indptr))
         return not (self.model.whole or self.events.caused_by(TRENCHES)[self.hits[:, touched].indices].any())
 
