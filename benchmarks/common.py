@@ -67,6 +67,14 @@ def command(*arguments: str | Path, **environment: str) -> tuple[float, float]:
         return time.perf_counter() - started, peak_kb / 1024
 
 
+def national(sites: int = 5000, circuits: int = 50_000) -> Path:
+    """The folder of a made-up operator, which is kept for later runs."""
+    folder = Path(tempfile.gettempdir(), f"sharedrisk-national-{sites}-{circuits}")
+    if not (folder / "offers.csv").exists():
+        subprocess.run([sys.executable, DATA / "make_national.py", folder, str(sites), str(circuits)], check=True)
+    return folder
+
+
 def require(condition: Any, complaint: str) -> None:
     """A fast wrong answer is no result."""
     if not condition:

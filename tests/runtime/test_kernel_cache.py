@@ -121,3 +121,35 @@ def test_a_stopwatch_stands_still_until_the_last_pause_ends():
         assert watch.seconds() == before
     time.sleep(0.02)
     assert watch.seconds() > before
+
+
+RETURNING = """
+import numpy as np
+from sharedrisk.runtime.jit import allocating_kernel
+
+@allocating_kernel
+def inner(size):
+    return np.ones(size), np.arange(size)
+
+@allocating_kernel
+def outer(size):
+    return inner(size)[0].sum()
+
+def run():
+    print(outer(3), inner(2)[1].tolist())
+"""
+
+
+def test_a_kernel_that_another_calls_still_returns_its_arrays_when_both_are_loaded(cache, tmp_path):
+    assert said(start(tmp_path, RETURNING)) == said(start(tmp_path)) == "3.0 [0, 1]"
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "import numba.core.typed_passes as passes, numba.core.compiler; del passes.NopythonRewrites",
+        "import numba.core.compiler as compiler; del compiler.CompileResult._reduce",
+    ],
+)
+def test_plain_numba_takes_over_when_its_private_parts_change(cache, tmp_path, change):
+    assert said(start(tmp_path, f"{change}\n{RETURNING}")) == "3.0 [0, 1]"

@@ -27,6 +27,7 @@ QUESTIONS = {
     "upgrade": ["--target", 0.99999, "--time-limit", 3],
     "compare": ["--vary", "km-per-cut=100,200,450,900,1800", "--demands", "pairs.csv", "--target", 0.9999],
     "traffic": ["--both-ways"],
+    "outage": ["--down", ",".join(map(str, range(30))), "--crews", 3],
     "vulnerability": [],
     "srlg": ["--threshold", 1e-9],
     "hazard": [],
@@ -98,7 +99,7 @@ def test_every_answer_fits_a_screen_in_a_planners_words(cli, tmp_path, name):
     lines = [line for line in (outcome.out + outcome.err).splitlines() if not line.startswith("Compiling")]
     assert (outcome.status, len(lines) <= 45, max(map(cell_len, lines)) <= 100) == (0, True, True), "\n".join(lines)
     assert not [word for word in ("floor", "harm", "nines", "gap of", "builtin:") if word in outcome.out]
-    assert "450 km" in outcome.out or name in ("hazard", "srlg", "compare")
+    assert "450 km" in outcome.out or name in ("hazard", "srlg", "compare", "outage")
 
 
 def test_the_screens_cover_every_analysis():

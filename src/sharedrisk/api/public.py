@@ -9,6 +9,8 @@ from sharedrisk.analyses.hazard import Hazard
 from sharedrisk.analyses.info import Info
 from sharedrisk.analyses.invest.outcome import Milestone
 from sharedrisk.analyses.invest.result import Investment
+from sharedrisk.analyses.outage.outcome import Hit, LinkDown, Repair, Window
+from sharedrisk.analyses.outage.result import Outage
 from sharedrisk.analyses.review.book import Book, CircuitRisk
 from sharedrisk.analyses.review.review import Remedy
 from sharedrisk.analyses.review.risks import RankedRisk
@@ -79,10 +81,12 @@ __all__ = [
     "Hazard",
     "HazardSettings",
     "HazardSource",
+    "Hit",
     "Info",
     "InputError",
     "Investment",
     "Link",
+    "LinkDown",
     "LinkEstimate",
     "LinkLoad",
     "Milestone",
@@ -90,12 +94,14 @@ __all__ = [
     "Network",
     "NextFailure",
     "Node",
+    "Outage",
     "Outlook",
     "Path",
     "Plan",
     "Quote",
     "RankedRisk",
     "Remedy",
+    "Repair",
     "Request",
     "Risk",
     "RiskLoss",
@@ -116,6 +122,7 @@ __all__ = [
     "Unreachable",
     "Vulnerability",
     "WeakSpots",
+    "Window",
     "ant_colony",
     "from_joint",
     "joint_probability",

@@ -10,6 +10,7 @@ from sharedrisk.analyses.compare.result import Comparison
 from sharedrisk.analyses.hazard import Hazard
 from sharedrisk.analyses.info import Info
 from sharedrisk.analyses.invest.result import Investment
+from sharedrisk.analyses.outage.result import Outage
 from sharedrisk.analyses.route.result import Routing
 from sharedrisk.analyses.srlg.result import Groups
 from sharedrisk.analyses.traffic.result import TrafficReport
@@ -42,6 +43,7 @@ __all__ = [
     "hazard",
     "info",
     "invest",
+    "outage",
     "read_network",
     "risk_model",
     "route",
@@ -367,6 +369,19 @@ def invest(
     downtime_cost: float | None = ...,
     **settings: Unpack[_Options],
 ) -> Investment: ...
+def outage(
+    network: _Network,
+    risk: _Risk = ...,
+    *,
+    down: str | Sequence[str | int] | PathLike[str] | None = ...,
+    calendar: str | PathLike[str] | Sequence[str | PathLike[str]] | None = ...,
+    demands: _Demands = ...,
+    target: float | None = ...,
+    window: Literal["month", "quarter", "year"] | None = ...,
+    credits: str | PathLike[str] | None = ...,
+    fail_on_miss: bool = ...,
+    **settings: Unpack[_Options],
+) -> Outage: ...
 def upgrade(
     network: _Network,
     risk: _Risk = ...,
@@ -581,6 +596,18 @@ class Methods:
         downtime_cost: float | None = ...,
         **settings: Unpack[_Options],
     ) -> Investment: ...
+    def outage(
+        self,
+        *,
+        down: str | Sequence[str | int] | PathLike[str] | None = ...,
+        calendar: str | PathLike[str] | Sequence[str | PathLike[str]] | None = ...,
+        demands: _Demands = ...,
+        target: float | None = ...,
+        window: Literal["month", "quarter", "year"] | None = ...,
+        credits: str | PathLike[str] | None = ...,
+        fail_on_miss: bool = ...,
+        **settings: Unpack[_Options],
+    ) -> Outage: ...
     def upgrade(
         self,
         *,

@@ -125,6 +125,16 @@ SPAN = Field(
 )
 SITE = Field("site node site_name site_id affected_site", "in place of a span")
 CAUSE = Field("cause root_cause reason rfo fault_type", "in words")
+WORK_ID = Field(
+    "id window_id work_id change_id maintenance_id ticket ticket_id ticket_no ticket_number number reference"
+)
+WORK_HOURS = Field(
+    "hours duration repair_hours hours_to_mend time_to_repair repair_time",
+    "that the work takes, travel included",
+    unit.hours,
+    "hour|durat|eta$|ett?r$|mttr",
+)
+STATUS = Field("status state", "`closed` and `cancelled` rows are left out")
 
 NODE_FIELDS = (NODE_ID, NAME, LON, LAT, AVAILABILITY, UNAVAILABILITY)
 PLANE_FIELDS = (("x",), ("y",), ("pos",))
@@ -163,6 +173,7 @@ TABLES: dict[str, tuple[Field, ...]] = {
     "credits": (BELOW, OVER, CREDIT),
     "changes": (CHANGE_ID, ACTION, COST, YEARLY_COST, SPAN, SITE, BACKUP_HOURS),
     "tickets": (SPAN, SITE, START, END, ZONE, CAUSE),
+    "what is down, and calendars": (WORK_ID, WORK_HOURS, STATUS),
     "risks and footprints": (LINKS, NODES, RATE, RETURN_PERIOD, PROBABILITY, RADIUS, MEAN_REPAIR),
 }
 """For the manual, and for telling a heading from a cell."""

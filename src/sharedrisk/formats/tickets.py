@@ -10,7 +10,7 @@ import numpy as np
 from sharedrisk.formats.fields import CAUSE, END, SITE, SOURCE, SPAN, START, TARGET, ZONE
 from sharedrisk.formats.files import FileName, Source
 from sharedrisk.formats.records import Names, Record, each_of
-from sharedrisk.formats.tables import SourceTable, find_table, having, read_table
+from sharedrisk.formats.tables import find_table, having, read_table
 from sharedrisk.formats.timestamps import Clock
 from sharedrisk.model.errors import InputError, counted, quoted
 from sharedrisk.model.events import LONGEST_REPAIR_HOURS
@@ -50,8 +50,8 @@ class _Ticket(NamedTuple):
 class Times:
     """The starts and ends of a table's rows."""
 
-    def __init__(self, table: SourceTable, records: list[Record]) -> None:
-        self.starts, self.ends = (_column(table.columns, names) for names in (START, END))
+    def __init__(self, columns: list[str], records: list[Record]) -> None:
+        self.starts, self.ends = (_column(columns, names) for names in (START, END))
         self._clock = Clock(
             record.text(columns[:1]) or "" for record in records for columns in (self.starts, self.ends)
         )
@@ -59,17 +59,17 @@ class Times:
 
     def of(self, record: Record) -> tuple[datetime, datetime | None]:
         """A time with no zone is taken as UTC."""
-        start = self._moment(record, self.starts)
-        if _STILL_OPEN.fullmatch(record.text(self.ends[:1]) or "open"):
-            return start, None
-        end = self._moment(record, self.ends)
-        if end < start:
+        start, end = self._moment(record, self.starts), self.end_of(record)
+        if end and end < start:
             last, first = (
                 " ".join(filter(None, (record.text((c,)) for c in each))) for each in (self.ends, self.starts)
             )
             cause = f"it ends ({quoted(last)}) before it starts ({quoted(first)})"
             raise record.error(cause, "Correct the times or their zones, or leave the end empty if it is still open.")
         return start, end
+
+    def end_of(self, record: Record) -> datetime | None:
+        return None if _STILL_OPEN.fullmatch(record.text(self.ends[:1]) or "open") else self._moment(record, self.ends)
 
     def notes(self, source: str) -> list[str]:
         if all(self.have_zones) or not any(self.have_zones):
@@ -111,7 +111,7 @@ def read_tickets(path: FileName, network: Network) -> Tickets:
     table = find_table(source, having(SPAN, START, END), having(*END_COLUMNS, START, END), sheet=_SHEETS)
     table = table or read_table(source, SPAN, START, END, sheet=_SHEETS)
     records = list(table.records())
-    times = Times(table, records)
+    times = Times(table.columns, records)
 
     def ticket(record: Record) -> _Ticket:
         kind = kind_of(record.text(CAUSE) or "")

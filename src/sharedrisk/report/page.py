@@ -5,6 +5,8 @@ import hashlib
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from sharedrisk import __version__
 from sharedrisk.model.network import Network
 from sharedrisk.report import about, bundle
@@ -63,6 +65,7 @@ def _data(result: Result, view: View, tables: list[Table]) -> dict[str, Any]:
         "marked": view.marked and (view.marked[0], link_numbers(network, view.marked[1])),
         "planned": link_numbers(network, view.planned),
         "down": link_numbers(network, view.down),
+        "outlines": [np.array(line, float).round(4).tolist() for line in view.outlines],
         "opensOnFirst": view.opens_on_first,
     }
 
@@ -84,6 +87,8 @@ def _curve(network: Network, curve: Curve) -> dict[str, Any]:
         "highest": plain(curve.highest),
         "budget": plain(curve.budget),
         "dots": dots,
+        "isTimeline": curve.is_timeline,
+        "rival": [{"x": plain(x), "y": plain(y)} for x, y in curve.rival],
     }
 
 

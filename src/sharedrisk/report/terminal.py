@@ -3,6 +3,7 @@
 import re
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import zip_longest
 
 from rich.cells import cell_len, set_cell_size
@@ -29,6 +30,7 @@ class Screen:
 
     def __init__(self, result: Result, full: bool = False, last: str = "", bold: Callable[[str], str] = str) -> None:
         self._result, self._view, self._full, self._bold = result, result.view(), full, bold
+        self._view = replace(self._view, tables=[table for table in self._view.tables if table.in_terminal])
         self._last = last
         self._rows = [len(table.rows) if full else min(table.printed, len(table.rows)) for table in self._view.tables]
         self._findings, self._note_lines = len(self._view.findings), LINES

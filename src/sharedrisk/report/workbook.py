@@ -22,6 +22,7 @@ _NUMBER_FORMATS = {
     "target": "0.0###%",
     "money": "#,##0",
     "price": "#,##0",
+    "hours": "#,##0.0#",
 }
 _SUMMARY_WIDTHS = (4, 72, 16, 18, 18, 24, 24)
 _LETTERS_A_LINE, _LINE_POINTS = 150, 15
@@ -40,7 +41,7 @@ def sheets_for_people(result: Result, book: Any) -> None:
         if table.leads and len(table.rows):
             columns = [column for column in table.columns if not column.is_extra]
             row = writer.table(summary, row, columns, table.rows[: _RISKS_SHOWN if table.drawn == "numbers" else None])
-        elif table.sheet and 0 < len(table.rows) <= MOST_ROWS:
+        if table.sheet and 0 < len(table.rows) <= MOST_ROWS:
             writer.sheet(book.add_worksheet(table.sheet), table)
     if assumed := result._assumed(view):
         row = writer.prose(summary, row, ["Assumed"], bold=True) - 1
@@ -95,7 +96,8 @@ class _Writer:
 
     def _heading(self, column: Column) -> str:
         label = column.label(self._per_event)
-        label = f"{label}, hours" if column.kind == "downtime" and not self._per_event else label
+        if column.kind == "hours" or (column.kind == "downtime" and not self._per_event):
+            label = f"{label}, hours"
         return label[:1].upper() + label[1:]
 
     def _number_format(self, column: Column) -> str:

@@ -50,6 +50,13 @@ def amount(unavailability: float, per_event: bool, in_words: bool = False) -> st
     return f"{about(minutes / size)} {word + 's' if in_words else short}"
 
 
+def duration(hours: float, in_words: bool = True) -> str:
+    """A planned time, so not rounded as an estimate is."""
+    size, short, word = _TIMES[int(0 < hours < 1)]
+    number = f"{round(hours * 60 / size, 1):,g}"
+    return f"{number} {word}{'' if number == '1' else 's'}" if in_words else f"{number} {short}"
+
+
 def downtime(unavailability: float, per_event: bool) -> str:
     return f"{amount(unavailability, per_event, in_words=True)} {'of events' if per_event else 'a year'}"
 

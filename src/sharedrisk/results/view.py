@@ -5,13 +5,13 @@ from dataclasses import KW_ONLY, dataclass, fields
 from functools import cache
 from typing import Any, Literal, NamedTuple, Protocol
 
-from sharedrisk.results.units import amount, figure, money, percent, promised, uptime
+from sharedrisk.results.units import amount, duration, figure, money, percent, promised, uptime
 from sharedrisk.runtime.arrays import Floats
 
 _TEXTS = ("text", "words", "lines", "verdict")
 Kind = Literal[
     "text", "words", "lines", "verdict",
-    "count", "figure", "precise", "share", "coordinate", "downtime", "uptime", "target", "money", "price",
+    "count", "figure", "precise", "share", "coordinate", "downtime", "uptime", "target", "money", "price", "hours",
 ]  # fmt: skip
 """`words` is a list of ids, and `lines` a list of texts, one below the other. `downtime` and `uptime` both take an
 unavailability. A `price` is exact, and `money` is an estimate."""
@@ -60,6 +60,8 @@ class Column(NamedTuple):
                 return f"{value:.5f}"
             case "downtime":
                 return amount(value, per_event)
+            case "hours":
+                return duration(value, in_words=False)
             case "uptime":
                 return uptime(value)
             case "target":
@@ -114,6 +116,7 @@ class Table:
     leads: bool = False
     """Whether it is part of the answer itself, which a page opens on and a brief prints."""
     on_page: bool = True
+    in_terminal: bool = True
     sheet: str = ""
     """Its name in a workbook, if it has a sheet for people there."""
     heading: str = ""
@@ -153,7 +156,7 @@ class CurveDot(NamedTuple):
 
 @dataclass(frozen=True)
 class Curve:
-    """What more spending buys, in steps."""
+    """What more spending buys, or what time brings, in steps."""
 
     title: str
     caption: str
@@ -165,6 +168,10 @@ class Curve:
     budget: float | None = None
     is_whole: tuple[bool, bool] = (False, False)
     """For each axis, whether it counts things."""
+    is_timeline: bool = False
+    """If so, a dot's links are those that are down, and its steps the work under way."""
+    rival: Sequence[tuple[float, float]] = ()
+    """A second line to compare it with."""
 
 
 class HarmByPlace(Protocol):
@@ -205,6 +212,8 @@ class View:
     """Links of the result's network that do not exist yet."""
     down: Sequence[str] = ()
     """Links that are down already. What the reader cuts on the page comes on top."""
+    outlines: Sequence[Any] = ()
+    """Rings or lines that show an event."""
     shading: Shading | None = None
     opens_on_first: bool = False
     """Whether the page opens with the first row of the first table chosen."""

@@ -1,4 +1,4 @@
-"""Numba's dispatchers, with our cache. This leans on Numba's private parts, so pyproject.toml bounds its releases."""
+"""Numba's dispatchers, with our cache. This leans on Numba's private parts; `jit` falls back if they change."""
 
 import pickle
 import sys
@@ -15,13 +15,14 @@ from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
 
 from sharedrisk.runtime import intrinsics
+from sharedrisk.runtime.jit import OPTIONS, CompilerError
 from sharedrisk.runtime.kernel_cache import Entry
 from sharedrisk.runtime.kernel_digest import kernel_digest
 from sharedrisk.runtime.linking import StopsEarly, entry_point
 from sharedrisk.runtime.stopwatch import standing_still
 
-_SETTINGS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_VERSIONS = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__
+_LAYOUT = 2
+_VERSIONS = _LAYOUT, sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__
 
 
 class Dispatcher(CPUDispatcher):  # type: ignore[misc]
@@ -31,12 +32,18 @@ class Dispatcher(CPUDispatcher):  # type: ignore[misc]
     """
 
     def __init__(self, function: Callable[..., Any], allocates: bool, on_miss: Callable[[], None]) -> None:
-        super().__init__(function, targetoptions={**_SETTINGS, "_nrt": allocates})
+        super().__init__(function, targetoptions={**OPTIONS, "no_cfunc_wrapper": True, "_nrt": allocates})
         options = {**self.targetoptions, "no_cpython_wrapper": True}
         self.callee = CPUDispatcher(function, targetoptions=options, pipeline_class=StopsEarly)
         self._on_miss = on_miss
 
     def compile(self, signature: Any) -> Any:
+        try:
+            return self._compiled(signature)
+        except Exception as error:
+            raise CompilerError from error
+
+    def _compiled(self, signature: Any) -> Any:
         arguments = tuple(sigutils.normalize_signature(signature)[0])
         with standing_still(), global_compiler_lock:
             if arguments not in self.overloads and not self._load(entry := self._entry(arguments)):
@@ -68,8 +75,12 @@ class Dispatcher(CPUDispatcher):  # type: ignore[misc]
         return True
 
     def _save(self, entry: Entry, result: Any) -> None:
+        """Without its callees' environments.
+
+        Once loaded, those would stand in for the ones of the callees' own entries, which alone can return arrays.
+        """
         if not result.library.has_dynamic_globals:
-            entry.write(serialize.dumps(result._reduce()))
+            entry.write(serialize.dumps((*result._reduce()[:-1], ())))
 
 
 def _spelled(kind: Any) -> Any:

@@ -4,7 +4,8 @@ import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import update_wrapper
+from functools import cached_property, update_wrapper
+from importlib import import_module
 from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
@@ -15,9 +16,14 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Role = Literal["kernel", "allocating", "helper", "inlined"]
 
 IS_OFF = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
+OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy"}
 _LOCK = threading.Lock()
 _only: list[object] = []
 _waiting: list[Callable[[], None]] = []
+
+
+class CompilerError(Exception):
+    """Our way of compiling failed, perhaps because Numba's private parts have changed."""
 
 
 def kernel(function: Function) -> Function:
@@ -55,6 +61,8 @@ class Compiled:
     """Stands in for Numba's dispatcher of a function, which is made on first use."""
 
     __qualname__: str
+    is_plain = False
+    """Whether all kernels have fallen back to Numba's own compiler, which is slower and keeps nothing on disk."""
 
     def __init__(self, function: Callable[..., Any], role: Role) -> None:
         update_wrapper(self, function)
@@ -66,20 +74,36 @@ class Compiled:
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         if self.role in ("helper", "inlined") or (_only and self not in _only):
             return self.py_func(*arguments, **named)
-        return (self._dispatcher or self.dispatcher())(*arguments, **named)
+        if not Compiled.is_plain:
+            try:
+                return (self._dispatcher or self.dispatcher())(*arguments, **named)
+            except CompilerError:
+                Compiled.is_plain = True
+                _notify()
+        return self._plain(*arguments, **named)
 
     def dispatcher(self) -> Any:
         with standing_still(), _LOCK:
             if self._dispatcher is None:
-                from sharedrisk.runtime.dispatch import Dispatcher
+                try:
+                    from sharedrisk.runtime.dispatch import Dispatcher
 
-                self._dispatcher = Dispatcher(self.py_func, self.role == "allocating", _notify)
+                    self._dispatcher = Dispatcher(self.py_func, self.role == "allocating", _notify)
+                except Exception as error:
+                    raise CompilerError from error
         return self._dispatcher
+
+    @cached_property
+    def _plain(self) -> Any:
+        import numba
+
+        import_module("sharedrisk.runtime.intrinsics")
+        return numba.jit(**OPTIONS)(self.py_func)
 
     @property
     def _numba_type_(self) -> Any:
         """How a kernel sees this function."""
-        return self.dispatcher().callee._numba_type_
+        return (self._plain if Compiled.is_plain else self.dispatcher().callee)._numba_type_
 
     def __reduce__(self) -> str:
         """By name, so that another process takes it from its own cache."""

@@ -102,6 +102,13 @@ COMMANDS = {
             leads=True,
         ),
         Command(
+            "outage",
+            "analyses.outage.analysis",
+            "Something is down, or will be: who is hit, and what do we mend first?",
+            f"{_POLSKA} `down=0,1,2,3` `crews=2` -o outage.html",
+            leads=True,
+        ),
+        Command(
             "upgrade",
             "analyses.upgrade.analysis",
             "Which links need a second cable to reach my target?",

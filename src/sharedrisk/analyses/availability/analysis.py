@@ -7,13 +7,13 @@ from typing import Annotated
 import numpy as np
 
 from sharedrisk.analyses.availability.result import Availability, circuits
-from sharedrisk.analyses.availability.tonight import is_scenario, outlook
+from sharedrisk.analyses.availability.tonight import outlook
+from sharedrisk.analyses.outage.down import DownSetting, is_scenario
 from sharedrisk.analyses.review.pricing import FailOnMiss, Terms, misses_a_target
 from sharedrisk.analyses.review.review import Review
 from sharedrisk.analyses.review.reviewing import review_of, safer
 from sharedrisk.analyses.review.today import Today, pair_task, today_of, with_paths
 from sharedrisk.analyses.shared import JointFunction, by_function
-from sharedrisk.formats.files import FileName
 from sharedrisk.model.availability import Evaluate, Evaluator, LinkPaths
 from sharedrisk.model.demands import Demand, Demands
 from sharedrisk.model.errors import InputError, contradiction, require_choice, require_positive
@@ -54,10 +54,7 @@ def availability(
     credits: CreditsSetting = None,
     repair_times: RepairTimesSetting = "lognormal",
     fail_on_miss: FailOnMiss = False,
-    down: Annotated[
-        Steps | FileName | None,
-        Setting("Links that are down now, or a ShakeMap.", "ID,ID|FILE", repeated=True, has_commas=True, is_file=True),
-    ] = None,
+    down: DownSetting = None,
     hours: Annotated[float | None, Setting("With `down`: how far to look ahead. Default: 24.", "H")] = None,
 ) -> Availability:
     """The exact availability of a connection that is up while any of its paths is, and the risks that they share.
@@ -88,9 +85,7 @@ def availability(
         ahead = outlook(study, run, with_paths(wanted, pair_task(study.risk_model(run), run)), terms, down, hours)
         return replace(ahead, failed=fail_on_miss and any(c.state == "down" for c in ahead.connections))
     if any(map(is_scenario, study.sources)):
-        run.note(
-            "For an earthquake that has happened, give the ShakeMap as `down`: that shows who is left unprotected."
-        )
+        run.note("For an earthquake that has happened, `sharedrisk outage` shows who is hit and what to mend first.")
     is_estimate = False
     evaluate: Evaluate
     if joint_availability:

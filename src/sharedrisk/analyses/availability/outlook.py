@@ -12,9 +12,13 @@ from sharedrisk.model.paths import link_positions
 from sharedrisk.results.base import Records
 from sharedrisk.results.parts import connection_cells, connection_columns, connection_name, path_text
 from sharedrisk.results.units import percent
-from sharedrisk.results.view import Column, DrawnRoute, Table, Tile, View
+from sharedrisk.results.view import Column, DrawnRoute, Table, View
 
 _ORDER = {"down": 0, "unprotected": 1, "protected": 2}
+
+
+def _is_hit(circuit: Circuit) -> bool:
+    return not all(circuit.paths_up or ())
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -25,8 +29,8 @@ class Outlook(Availability):
     """Worst first: by the chance of each, times the weight of the circuits that it would take down."""
 
     def summary(self) -> str:
-        states = Counter(circuit.state for circuit in self.connections)
-        counts = ", ".join(f"{states[state]:,} {state}" for state in _ORDER)
+        states = Counter(circuit.state for circuit in self.connections if _is_hit(circuit))
+        counts = f"{states['down']:,} down, {states['unprotected']:,} more without protection"
         return f"With {counted(len(self.down), 'link')} down, of {counted(len(self.connections), 'circuit')}: {counts}"
 
     @property
@@ -47,10 +51,10 @@ class Outlook(Availability):
                 f"The worst next failure ({worst.name}) has {chance}, "
                 f"and would take down {counted(worst.circuits, 'more circuit')}."
             )
-        if exposed := [circuit for circuit in self.connections if circuit.state != "protected"]:
+        if exposed := [circuit for circuit in self.connections if circuit.state != "protected" and _is_hit(circuit)]:
             stuck = [self._name(circuit) for circuit in exposed if not circuit.detour]
             sentences.append(
-                f"There is a detour for {len(exposed) - len(stuck):,} of the {len(exposed):,} without protection"
+                f"There is a detour for {len(exposed) - len(stuck):,} of the {len(exposed):,} that are hit"
                 + (f", and none for {listed(stuck, 3)}" if stuck else "")
                 + ". Spare capacity is not checked."
             )
@@ -74,7 +78,9 @@ class Outlook(Availability):
         return tables | {"next_failures": [each.to_dict() for each in self.next_failures]}
 
     def view(self) -> View:
-        ordered = sorted(self.connections, key=lambda c: (_ORDER[c.state or ""], -(c.outage_probability or 0)))
+        ordered = sorted(
+            self.connections, key=lambda c: (not _is_hit(c), _ORDER[c.state or ""], -(c.outage_probability or 0))
+        )
         span = f"{self.hours:g} h"
         figures = [
             Column("state", "state", "verdict", help="Unprotected: one path is left"),
@@ -90,13 +96,19 @@ class Outlook(Availability):
         ]
         note = "By the chance of each, times the circuits that it would take down."
         rows, order = list(map(self._cells_now, ordered)), "Those that are down come first, and then the most exposed."
+        hit = [circuit for circuit in ordered if circuit.state != "protected" and _is_hit(circuit)]
         tables = [
-            Table("circuits", "Circuits", connection_columns(ordered, *figures), rows, order),
+            Table(
+                "circuits",
+                "Circuits",
+                connection_columns(ordered, *figures),
+                rows,
+                order,
+                printed=min(len(hit), 10) if self.down else 10,
+            ),
             Table("next_failures", "Next failures", columns, list(map(vars, self.next_failures)), note, printed=5),
         ]
-        states = Counter(circuit.state for circuit in ordered)
-        tiles = [Tile(state.capitalize(), f"{states[state]:,}", f"of {len(ordered):,}") for state in _ORDER]
-        return View("The hours ahead", self.summary(), self.findings, tables, tiles=tiles, down=self.down)
+        return View("The hours ahead", self.summary(), self.findings, tables, down=self.down)
 
     def _cells_now(self, circuit: Circuit) -> dict[str, Any]:
         network, detour = self.network, circuit.detour

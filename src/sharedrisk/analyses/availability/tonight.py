@@ -1,6 +1,5 @@
 """`availability` while some links are down: who is exposed, what would hurt next, and where to move them."""
 
-import os
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,24 +8,19 @@ import numpy as np
 
 from sharedrisk.analyses.availability.outlook import Outlook
 from sharedrisk.analyses.availability.result import Detour, NextFailure, circuits
+from sharedrisk.analyses.outage.down import links_down
 from sharedrisk.analyses.review.pricing import Pricing, Terms
 from sharedrisk.analyses.review.review import Review
 from sharedrisk.analyses.review.risks import Ranking
 from sharedrisk.analyses.review.today import Today
 from sharedrisk.formats.files import FileName
-from sharedrisk.formats.risk_files import open_hazards
-from sharedrisk.hazards.settings import HazardSettings
-from sharedrisk.hazards.shakemap import Shaking
-from sharedrisk.hazards.source import HazardSource
 from sharedrisk.model.availability import Evaluator, LinkPaths
 from sharedrisk.model.demands import Demands
-from sharedrisk.model.errors import InputError, counted, located
 from sharedrisk.model.exposure import Exposure
 from sharedrisk.model.latency import length_limits
-from sharedrisk.model.network import Network
 from sharedrisk.model.paths import link_positions, walk
 from sharedrisk.model.risks import RiskModel
-from sharedrisk.model.written_paths import Steps, split_steps
+from sharedrisk.model.written_paths import Steps
 from sharedrisk.outages.index import event_index
 from sharedrisk.outages.next_hours import outage_chances, striking_within
 from sharedrisk.routing.answers import Answers
@@ -34,7 +28,6 @@ from sharedrisk.routing.rules import Rules
 from sharedrisk.routing.search import Wanted, search
 from sharedrisk.routing.task import Task
 from sharedrisk.study.run import Run
-from sharedrisk.study.settings import STRIKING, among
 from sharedrisk.study.study import Study
 
 DEFAULT_HOURS = 24.0
@@ -92,63 +85,6 @@ def outlook(
         _review=Review(today, Ranking(today), (), ()),
         network=network,
     )
-
-
-def is_scenario(source: HazardSource) -> bool:
-    return isinstance(source, Shaking)
-
-
-def links_down(study: Study, run: Run, down: Steps | FileName | None) -> tuple[Study, frozenset[int]]:
-    """The links that are down, and the study without a ShakeMap that was given among its risks to say so."""
-    scenarios = [source for source in study.sources if is_scenario(source)]
-    if scenarios:
-        study = study.with_settings(risk=[source for source in study.sources if not is_scenario(source)])
-    names: Sequence[str | int] = ()
-    if isinstance(down, os.PathLike) or (isinstance(down, str) and _is_file(down, study.network)):
-        settings = among(study.settings, STRIKING)
-        (source,), _ = open_hazards([down], HazardSettings(**settings))
-        if not is_scenario(source):
-            raise InputError(
-                "this is not a ShakeMap", "Give its grid.xml, or list the links that are down.", source.name
-            )
-        run.take_settings(source.uses)
-        scenarios.append(source)
-    elif down is not None:
-        names = split_steps(down)
-    fibres = {link for source in scenarios for link in _shaken(source, study.physical, run)}
-    with located("`down`"):
-        logical = {link for name in names for link in _named(study, str(name))}
-    return study, frozenset(logical | set(_carried(study, fibres)))
-
-
-def _is_file(down: str, network: Network) -> bool:
-    return down not in network.link_index and (os.path.isfile(down) or down.lower().endswith((".xml", ".xml.gz")))  # noqa: PTH113
-
-
-def _shaken(source: HazardSource, network: Network, run: Run) -> list[int]:
-    table = source.strike(network, run.work)
-    run.note(*table.warnings)
-    links = np.array(table.sets[0] if len(table) else [], np.int64)
-    cut = links[table.link_probabilities[0] >= 0.5] if table.link_probabilities else links
-    rule = "are likelier broken than not" if table.link_probabilities else "were shaken harder than they survive"
-    run.note(f"{source.name}: taken as down are {counted(len(cut), 'link')}, which {rule}.")
-    return cut.tolist()
-
-
-def _named(study: Study, name: str) -> Sequence[int]:
-    """A link, a fibre beneath the links, a declared group, or a site."""
-    network = study.network
-    if name in network.link_index:
-        return [network.link_index[name]]
-    if name in study.physical.link_index:
-        return _carried(study, {study.physical.link_index[name]})
-    if name in network.groups:
-        return network.groups[name]
-    return network.links_at[network.find_node(name)] if name in network.node_spellings else [network.find_link(name)]
-
-
-def _carried(study: Study, fibres: set[int]) -> list[int]:
-    return [link for fibre in fibres for link in study.layers.riding[fibre]] if study.layers else list(fibres)
 
 
 def _detours(

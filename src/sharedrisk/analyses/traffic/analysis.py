@@ -4,7 +4,7 @@ from typing import Annotated, Literal, get_args
 
 import numpy as np
 
-from sharedrisk.analyses.availability.tonight import links_down
+from sharedrisk.analyses.outage.down import DownSetting, links_down
 from sharedrisk.analyses.review.today import paths_today
 from sharedrisk.analyses.traffic.inputs import capacities, check_metrics, failures, offered
 from sharedrisk.analyses.traffic.plan import capacity_plan
@@ -15,13 +15,11 @@ from sharedrisk.capacity.flows import BlindRouter, Flows
 from sharedrisk.capacity.protected import Protected
 from sharedrisk.capacity.rerouting import Rerouter
 from sharedrisk.capacity.states import States, StateSpace, likeliest_states
-from sharedrisk.formats.files import FileName
 from sharedrisk.model.demands import Demands
 from sharedrisk.model.errors import InputError, counted, require_choice, require_not_negative, require_positive
 from sharedrisk.model.paths import link_positions
 from sharedrisk.model.risks import RiskModel
 from sharedrisk.model.settings import Setting
-from sharedrisk.model.written_paths import Steps
 from sharedrisk.routing.rules import Rules
 from sharedrisk.routing.task import Task
 from sharedrisk.runtime.arrays import Flags, Floats
@@ -50,10 +48,7 @@ def traffic(
     routing: Annotated[
         RoutingRule, Setting("ecmp (the default), optimal (the best rerouting) or protected (own paths).", "HOW")
     ] = "ecmp",
-    down: Annotated[
-        Steps | FileName | None,
-        Setting("Links that are down now, or a ShakeMap.", "ID,ID|FILE", repeated=True, has_commas=True, is_file=True),
-    ] = None,
+    down: DownSetting = None,
     max_utilization: Annotated[float, Setting("Above this share of its capacity a link is overloaded.", "U")] = 1.0,
     target: Annotated[
         float | None, Setting("Find the least capacity to add for this availability.", "A", is_availability=True)

@@ -1,39 +1,22 @@
 /* A plan's curve, and the slider that shows what any budget builds and buys. */
 
 import { go, linkTo } from "./address.js";
-import { DATA, once } from "./data.js";
+import { PLAN, pointAt, TIMELINE } from "./curves.js";
+import { once } from "./data.js";
 import { element, factList, fill, panelHeading, quiet } from "./dom.js";
 import { figure } from "./format.js";
 import { column } from "./lists.js";
-import { linksAt } from "./model.js";
 import { listTable } from "./table.js";
 
 const ARROWS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 };
 
-export const CURVES = DATA.curves.map((curve) => {
-  const built = new Set();
-  const dots = curve.dots.map((dot) => {
-    for (const link of linksAt(dot.differs)) if (!built.delete(link)) built.add(link);
-    return { ...dot, links: [...built] };
-  });
-  return { ...curve, dots };
-});
-
-/* The first curve is the one that the slider follows. */
-export const PLAN = CURVES[0];
-
-/* The dearest point within the budget; with no budget in the address, the plan itself. */
-export function pointAt(address) {
-  const [budget, { dots }] = [Number.parseFloat(address.get("budget")), PLAN];
-  if (Number.isNaN(budget)) return dots.find((dot) => dot.isChosen) ?? dots.at(-1);
-  return dots.findLast((dot) => dot.x <= budget) ?? dots[0];
-}
-
 function pointColumns(curve) {
-  const show = (dot) => (curve === PLAN ? linkTo({ tab: "budget", budget: dot.x }, dot.name || dot.label) : dot.name);
+  const address = (dot) => (curve === PLAN ? { tab: "budget", budget: dot.x } : { tab: "time", hour: dot.x });
+  const show = (dot) =>
+    [PLAN, TIMELINE].includes(curve) ? linkTo(address(dot), dot.name || dot.label) : dot.name || dot.label;
   return [
-    column("plan", "text", (dot) => dot.name || dot.label, { show }),
-    column(`total ${curve.axes[0]}`, "figure", (dot) => dot.x),
+    column(curve.isTimeline ? "moment" : "plan", "text", (dot) => dot.name || dot.label, { show }),
+    column(curve.isTimeline ? curve.axes[0] : `total ${curve.axes[0]}`, "figure", (dot) => dot.x),
     column(curve.axes[1], "figure", (dot) => dot.y),
     column("link ids", "words", (dot) => dot.links.map((link) => link.id), { isHidden: true }),
   ];

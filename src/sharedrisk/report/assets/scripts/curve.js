@@ -4,6 +4,7 @@ import { element, fill } from "./dom.js";
 import { capitalized, figure } from "./format.js";
 
 const CURVE_HEIGHT = 320;
+const MOST_DOTS = 100;
 const LETTER_WIDTH = 6.4;
 
 /* Round numbers from 0. */
@@ -36,8 +37,8 @@ function pointNames(dots, x, y, right, isRising) {
   });
 }
 
-export function drawCurve(holder, { title, axes, dots, highest, budget, isWhole }, chosen, width) {
-  const [widest, tallest] = [Math.max(dots.at(-1).x, budget ?? 0) || 1, highest || 1];
+export function drawCurve(holder, { title, axes, dots, highest, budget, isWhole, rival }, chosen, width) {
+  const [widest, tallest] = [Math.max(dots.at(-1).x, rival.at(-1)?.x ?? 0, budget ?? 0) || 1, highest || 1];
   const [left, right] = [
     Math.max(56, 14 + LETTER_WIDTH * figure(tallest).length),
     width - 8 - (LETTER_WIDTH * figure(widest).length) / 2,
@@ -45,7 +46,8 @@ export function drawCurve(holder, { title, axes, dots, highest, budget, isWhole 
   const [top, bottom] = [44, CURVE_HEIGHT - 44];
   const x = (cost) => left + ((right - left) * cost) / widest;
   const y = (gain) => bottom - ((bottom - top) * gain) / tallest;
-  const steps = dots.map((dot, number) => (number ? `H${x(dot.x)}V${y(dot.y)}` : `M${x(dot.x)} ${y(dot.y)}`));
+  const steps = (line) =>
+    line.map((dot, number) => (number ? `H${x(dot.x)}V${y(dot.y)}` : `M${x(dot.x)} ${y(dot.y)}`)).join("");
   const circle = (dot) => element("circle", { cx: x(dot.x), cy: y(dot.y), r: dot === chosen ? 7 : 3 });
   const parts = [
     ticks(tallest, 5, isWhole[1]).flatMap((gain) => [
@@ -56,8 +58,9 @@ export function drawCurve(holder, { title, axes, dots, highest, budget, isWhole 
     svgText(right, bottom + 38, "end", capitalized(axes[0])),
     svgText(0, 16, "start", capitalized(axes[1])),
     budget !== null && element("path", { class: "limit", d: `M${x(budget)} ${top}V${bottom}` }),
-    element("path", { class: "line", d: steps.join("") }),
-    dots.map(circle),
+    rival.length > 0 && element("path", { class: "limit", d: steps(rival) }),
+    element("path", { class: "line", d: steps(dots) }),
+    (dots.length > MOST_DOTS ? [chosen] : dots).map(circle),
     pointNames([...new Set([chosen, ...dots])], x, y, width, dots.at(-1).y >= dots[0].y),
   ];
   const frame = { class: "curve", viewBox: `0 0 ${width} ${CURVE_HEIGHT}`, role: "img", "aria-label": title };

@@ -82,6 +82,8 @@ const FORMATS = {
   target: (value) => `${Number((100 * value).toPrecision(10))} %`,
   money: (value) => about(Math.abs(value) < 0.5 ? 0 : value),
   price: figure,
+  hours: (value) =>
+    value > 0 && value < 1 ? `${Number((60 * value).toFixed(1))} min` : `${Number(value.toFixed(1))} h`,
 };
 
 export function cellText(kind, value) {

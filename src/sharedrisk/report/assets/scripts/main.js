@@ -1,8 +1,9 @@
 /* Builds the page, and shows whatever the address holds. */
 
 import { addressNow, chosenThing, go, linkTo, namesAThing, refresh } from "./address.js";
-import { budgetPanel, CURVES, PLAN, pointAt, pointList } from "./budget.js";
+import { budgetPanel, pointList } from "./budget.js";
 import { drawCurve } from "./curve.js";
+import { CURVES, momentAt, PLAN, pointAt, TIMELINE } from "./curves.js";
 import { DATA } from "./data.js";
 import { details, everything, overview, searchResults } from "./details.js";
 import { byId, fill, quiet } from "./dom.js";
@@ -13,9 +14,15 @@ import { allRisks, CONNECTIONS, TABLES } from "./model.js";
 import { scenarioOf } from "./outage.js";
 import { MARKED, Scene } from "./scene.js";
 import { expandLists, listTable } from "./table.js";
+import { timePanel } from "./timeline.js";
 import { whatIf } from "./whatif.js";
 
-const TABS = { lookup: "Look up", whatif: "What if", ...(PLAN && { budget: "Budget" }) };
+const TABS = {
+  lookup: "Look up",
+  ...(TIMELINE && { time: "Timeline" }),
+  whatif: "What if",
+  ...(PLAN && { budget: "Budget" }),
+};
 const PRINTED_WIDTH = 640;
 const NARROWEST_CURVE = 240;
 const [panel, searchField] = [byId("panel"), byId("search")];
@@ -41,6 +48,7 @@ function stateOfPage() {
 function panelContent({ address, tab, thing, scenario, alone }) {
   if (tab === "whatif") return [whatIf().show(scenario)];
   if (tab === "budget") return [budgetPanel().show(address)];
+  if (tab === "time") return [timePanel().show(address, scenario)];
   if (thing) return details(thing, scenario, alone);
   if (namesAThing(address)) return [quiet("This page has no such thing as the address names."), ...overview()];
   if (address.get("q")?.trim()) return searchResults(address.get("q"));
@@ -50,7 +58,7 @@ function panelContent({ address, tab, thing, scenario, alone }) {
 function drawCurves(width) {
   CURVES.forEach((curve, number) => {
     const holder = byId(`curve-${number}`);
-    const chosen = curve === PLAN ? pointAt(addressNow()) : curve.dots.at(-1);
+    const chosen = curve === CURVES[0] ? (PLAN ? pointAt : momentAt)(addressNow()) : curve.dots.at(-1);
     drawCurve(holder, curve, chosen, width ?? Math.max(holder.clientWidth, NARROWEST_CURVE));
   });
 }

@@ -42,7 +42,7 @@ function rowOf(table, row, number) {
   const sites = (row.ends ?? row.sites ?? []).map((node) => SITES[node]);
   const thing = { ...row, kind: table.title, table, number, sites, links: linksAt(unpack(row.links ?? "")) };
   if (table.isConnections) {
-    thing.kind = table.title.slice(0, -1);
+    thing.kind = table.title.replace(/s( .*)?$/, "");
     thing.routes = row.routes.map(routeOf);
     thing.paths = thing.routes[0]?.paths ?? [];
     thing.links = thing.paths.flat();
@@ -58,7 +58,7 @@ export const TABLES = DATA.tables.map((given) => {
   return table;
 });
 
-export const CONNECTIONS = TABLES.find((table) => table.isConnections)?.rows ?? [];
+export const CONNECTIONS = TABLES.findLast((table) => table.isConnections)?.rows ?? [];
 /* "Circuits" or "Connections", as the answer has them. */
 export const NOUNS = CONNECTIONS[0]?.table.title ?? "Connections";
 

@@ -1,5 +1,6 @@
 /* What the loss of some links does. */
 
+import { momentAt, TIMELINE } from "./curves.js";
 import { DATA } from "./data.js";
 import { CONNECTIONS, LINK_BY_ID, LINKS, linksAt, SITES } from "./model.js";
 import { kmToRoute } from "./sphere.js";
@@ -59,5 +60,6 @@ export function scenarioOf(address) {
   const beyond = disk ? LINKS.map((link) => kmToRoute(disk.centre, link.route) - disk.km) : [];
   const struck = LINKS.filter((_, number) => beyond[number] <= DATA.errorKm + ROUNDING_KM);
   const doubtful = LINKS.filter((_, number) => Math.abs(beyond[number]) <= DATA.errorKm);
-  return { disk, doubtful, cut: new Set([...linksAt(DATA.down), ...chosen, ...struck]) };
+  const down = TIMELINE ? momentAt(address).links : linksAt(DATA.down);
+  return { disk, doubtful, cut: new Set([...down, ...chosen, ...struck]) };
 }

@@ -27,6 +27,7 @@ export class Scene {
     Object.assign(this, { holder, key, view: new NetworkMap(holder, onClick), entries: [] });
     this.layer = this.view.map;
     this.drawShading();
+    this.add(DATA.outlines.map(drawnLine), "disk", "over", "The event");
     this.drawLinks();
     this.drawSites();
     this.lasting = this.entries;

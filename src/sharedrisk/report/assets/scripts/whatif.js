@@ -44,7 +44,7 @@ export function consequences(cut, prefix = "") {
   ];
 }
 
-function tally(cut) {
+export function tally(cut) {
   const all = outcomes(cut);
   const count = (state) => all.filter((each) => each.isHit && each.state === state).length;
   const tile = (value, label, tone) =>

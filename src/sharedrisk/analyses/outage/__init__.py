@@ -1,0 +1,1 @@
+"""`outage`: who is hit, what to mend first, and which works collide."""

@@ -1,0 +1,1 @@
+"""The order of repairs after an event, and calendars of planned works."""
