@@ -5,6 +5,7 @@ import pytest
 
 from sharedrisk.outages.book import one_year_in, yearly_credits
 from sharedrisk.outages.breach import FINE, Accuracy, contract_risk, contract_risks, expected_credit
+from sharedrisk.outages.ranking import credits_by_event
 from sharedrisk.outages.terms import Contract, CreditSchedule, Tier
 from sharedrisk.runtime.work import Work
 from tests.naive import outages as naive
@@ -81,9 +82,9 @@ def test_disasters_are_left_out_of_their_own_figure_and_credits_are_shared_by_ca
     index, contract = index_of(causes, everyday=[0]), Contract(0.9999, 1000.0)
     risk = contract_risk(index, [[0]], contract, "fixed", CLOSE)
     assert risk.credit_without_disasters.value == pytest.approx(0.2 * 250, rel=0.03)
-    rows, money = risk.credit_by_event
+    money = credits_by_event(index, [([[0]], risk)])
     assert money.sum() == pytest.approx(risk.credit.value)
-    assert money[~index.is_disaster[rows]].sum() == pytest.approx(0.2 * 250, rel=0.06)
+    assert money[~index.is_disaster].sum() == pytest.approx(0.2 * 250, rel=0.06)
     assert risk.credit.value > 2 * 0.05 * 1000
 
 

@@ -177,11 +177,13 @@ TABLES: dict[str, tuple[Field, ...]] = {
     "risks and footprints": (LINKS, NODES, RATE, RETURN_PERIOD, PROBABILITY, RADIUS, MEAN_REPAIR),
 }
 """For the manual, and for telling a heading from a cell."""
+_BEGINNINGS = tuple({name for table in TABLES.values() for field in table for name in field})
 
 
 @lru_cache(maxsize=4096)
 def is_known(column: str) -> bool:
-    return any(means(column, field) for fields in TABLES.values() for field in fields)
+    fields = (field for table in TABLES.values() for field in table)
+    return column.startswith(_BEGINNINGS) and any(means(column, field) for field in fields)
 
 
 def explained(columns: Mapping[str, str] | Sequence[str]) -> Explained:

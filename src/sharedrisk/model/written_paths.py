@@ -5,8 +5,9 @@ import re
 from collections.abc import Collection, Sequence
 from functools import cached_property
 from heapq import heappop, heappush
+from itertools import pairwise
 from math import inf
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -51,15 +52,16 @@ class Ways:
     def __init__(self, network: Network) -> None:
         self.network = network
         self._known: dict[tuple[int, int], Way] = {}
+        self._plain: dict[tuple[str, str], int] = {}
 
     def steps(self, text: str) -> Sequence[str]:
         """The names in a text. Names may hold separators themselves, so the reading that knows them all is taken."""
         if self._is_name(text):
             return [text]
-        readings = []
+        readings, exact = [], self.network.node_spellings
         for separator in _SEPARATORS:
             readings.append([step for step in separator.split(text.strip()) if step])
-            if readings[-1] and all(map(self._is_name, readings[-1])):
+            if readings[-1] and (exact.issuperset(readings[-1]) or all(map(self._is_name, readings[-1]))):
                 return readings[-1]
         if found := self._parted(text):
             return found
@@ -75,6 +77,8 @@ class Ways:
         """Between two stops it takes the shortest way past no other site, or else the shortest. Link ids settle it."""
         network = self.network
         names = self.steps(steps) if isinstance(steps, str) else list(map(str, steps))
+        if path := self._link_by_link(names):
+            return Written(path, ())
         is_link = [name in network.link_index and not self._is_node(name) for name in names]
         if names and all(name in network.link_index for name in names) and (any(is_link) or len(names) == 1):
             return Written(path_over(network, names, source), ())
@@ -85,11 +89,13 @@ class Ways:
             raise InputError("a path needs at least two nodes", "List them from one end to the other, as in A,B,C.")
         links, choices, here = list[int](), list[str](), found[0]
         visited, ahead = {here}, {stop for stop, link in zip(found, is_link, strict=True) if not link}
-        for step, link in zip(found[1:], is_link[1:], strict=True):
+        for place, (step, link) in enumerate(zip(found[1:], is_link[1:], strict=True)):
             there = self._nearer_end(here, step) if link else step
             way = self._way(here, there, (visited, ahead))
             links += way.links
             visited.update(node for each in way.links for node in self._ends[each])
+            if not (link or way.has_rival or way.links[1:] or is_link[place]) and way.links:
+                self._plain[names[place], names[place + 1]] = way.links[0]
             if way.has_rival:
                 choices.append(f"{network.nodes[here].name} – {network.nodes[there].name}")
             here = there
@@ -101,6 +107,14 @@ class Ways:
             if not any(a == c for a, c in zip(found, found[2:], strict=False)) or found[0] == found[-1]:
                 raise InputError(f"this is not a path, for it visits {quoted(twice)} twice", "Leave out the loop.")
         return Written(without_loop(network, walk(network, found[0], links)), tuple(choices))
+
+    def _link_by_link(self, names: Sequence[str]) -> Path | None:
+        """A shortcut, for a path that names every node and whose every step an earlier path has shown to be plain."""
+        links = list(map(self._plain.get, pairwise(names)))
+        if not links or None in links:
+            return None
+        path = walk(self.network, self.network.find_node(names[0]), cast(list[int], links))
+        return path if len(set(path.nodes)) == len(names) else None
 
     def only_path(self, steps: Steps) -> Path:
         """For where no note could tell of a choice."""

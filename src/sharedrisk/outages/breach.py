@@ -1,5 +1,6 @@
 """What one contract risks: the chance of a breach, and the credits to expect."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -15,9 +16,9 @@ from sharedrisk.outages.sampling import AS_THEY_COME, Samples, SamplingPlan, Swe
 from sharedrisk.outages.terms import Contract
 from sharedrisk.outages.windows import MOST_PATHS, EventKinds, event_kinds, window_model
 from sharedrisk.runtime.arrays import Floats, Ints
+from sharedrisk.runtime.jit import helper, kernel
 from sharedrisk.runtime.work import Work, spans
 
-_FIRST_SAMPLES = 1500
 _CHUNK = 16
 _SLACK = 1, 1, 2
 """Credits may have twice the error of a breach."""
@@ -28,11 +29,13 @@ class Accuracy(NamedTuple):
 
     error: float
     most_events: int
+    first_samples: int = 1500
 
 
 FINE, COARSE, _HURRIED = Accuracy(0.002, 6_000_000), Accuracy(0.01, 150_000), Accuracy(1.0, 2000)
-_BY_CIRCUITS = {5: FINE, 50: Accuracy(0.005, 1_000_000)}
+_BY_CIRCUITS = {5: FINE, 50: Accuracy(0.005, 1_000_000), 10_000: COARSE}
 """Up to so many circuits are sampled more finely."""
+_FOR_MANY = Accuracy(0.03, 30_000, 300)
 
 
 class Sampled(NamedTuple):
@@ -51,15 +54,15 @@ class ContractRisk:
     credit: Sampled
     """Expected in a year."""
     credit_without_disasters: Sampled
-    credit_by_event: tuple[Ints, Floats] = field(default=(np.zeros(0, np.int64), np.zeros(0)), compare=False)
-    """Rows of the index, and their parts in `credit`: a window's is shared by the downtime that each caused."""
+    credit_by_kind: Floats = field(default_factory=lambda: np.zeros(0), compare=False)
+    """For each of its `event_kinds`, the part in `credit` for a unit of rate. A window's is shared by downtime."""
 
 
 _NO_RISK = ContractRisk(Sampled(0.0), Sampled(0.0), Sampled(0.0), Sampled(0.0))
 
 
 def accuracy_for(circuits: int) -> Accuracy:
-    return next((each for most, each in _BY_CIRCUITS.items() if circuits <= most), COARSE)
+    return next((each for most, each in _BY_CIRCUITS.items() if circuits <= most), _FOR_MANY)
 
 
 def contract_risks(
@@ -78,7 +81,7 @@ def contract_risks(
             for paths, contract in circuits[chunk]
         ]
 
-    chunks = spans(len(circuits), _CHUNK if accuracy is COARSE else 1)
+    chunks = spans(len(circuits), _CHUNK if accuracy.error >= COARSE.error else 1)
     return [risk for part in work.map("Weighing contracts", weigh, chunks, anytime=True) for risk in part]
 
 
@@ -144,7 +147,7 @@ def _sampled(
     plan, rng = SamplingPlan(ways, allowed, step_hours, step_money), np.random.default_rng(seed)
     events = kinds.paths + float(model.rate[0].sum() * model.window + model.weight[0].sum())
     most = max(int(accuracy.most_events / events), 4 * len(ways))
-    samples = _draw(rng, model, plan, windows, min(_FIRST_SAMPLES, most))
+    samples = _draw(rng, model, plan, windows, min(accuracy.first_samples, most))
     while True:
         breach, in_year, credit, _ = found = _estimates(samples, plan, windows)
         errors = [error / value / slack for (value, error), slack in zip(found, _SLACK, strict=False) if value]
@@ -156,8 +159,7 @@ def _sampled(
         joined: list[Any] = [np.concatenate(parts) for parts in zip(samples[:-1], more[:-1], strict=True)]
         samples = Samples._make([*joined, samples.blame + more.blame])
     per_rate = samples.blame * credit.value / (samples.blame.sum() or 1.0) / kinds.rate
-    by_event = kinds.rows, per_rate[kinds.kind] * index.rates[kinds.rows]
-    return ContractRisk(breach, in_year, credit, found[-1], by_event)
+    return ContractRisk(breach, in_year, credit, found[-1], per_rate)
 
 
 def _draw(rng: np.random.Generator, model: WindowModel, plan: SamplingPlan, windows: int, count: int) -> Samples:
@@ -178,22 +180,51 @@ def _integers(*shape: int) -> Ints:
 
 def _estimates(samples: Samples, plan: SamplingPlan, windows: int) -> tuple[Sampled, ...]:
     """The breach of a window, that of any in a year, and the credits of a year with disasters and without."""
-    has_all_windows = AS_THEY_COME in plan.ways
+    found = np.zeros((4, 2))
+    _estimate(
+        samples,
+        plan.allowed,
+        AS_THEY_COME in plan.ways.tolist(),
+        np.zeros(windows),
+        np.empty(len(samples.weight)),
+        found,
+    )
+    return tuple(map(Sampled._make, found.tolist()))
 
-    def mean(values: Floats) -> Sampled:
-        """Where windows without downtime are drawn too, the weights are scaled to 1, so no chance passes that."""
-        terms, total = values * samples.weight, samples.weight.sum() if has_all_windows else len(values)
-        value = float(terms.sum() / total)
-        off = terms - value * samples.weight if has_all_windows else terms - value
-        return Sampled(value, float(np.sqrt(np.square(off).sum()) / total))
 
-    is_breach = (samples.downtime > plan.allowed).astype(np.float64)
-    breach = mean(is_breach)
-    chance = min(breach.value, 1.0)
+@kernel
+def _estimate(samples: Samples, allowed: float, has_all: bool, worth: Floats, values: Floats, found: Floats) -> None:
+    windows, weight = len(worth), samples.weight
+    for sample in range(len(values)):
+        values[sample] = samples.downtime[sample] > allowed
+    chance, found[0, 1] = _mean(values, weight, has_all)
+    found[0, 0] = chance = min(chance, 1.0)
     # A year's first breach follows clear windows. Those are rarer before a breach than they are otherwise.
-    worth = np.append(0, np.cumsum((1 - chance) ** np.arange(windows - 2, -1, -1)))
-    lost = worth[samples.clear[:, 1]] - worth[samples.clear[:, 0]]
-    independent = float(-np.expm1(windows * np.log1p(-chance))) if chance < 1 else 1.0
-    in_year = min(max(independent - mean(lost).value, chance), independent)
-    error = mean(windows * (1 - chance) ** (windows - 1) * is_breach - lost).error
-    return Sampled(chance, breach.error), Sampled(in_year, error), *map(mean, samples.credit.T * windows)
+    for back in range(1, windows):
+        worth[back] = worth[back - 1] + math.pow(1 - chance, windows - 1.0 - back)
+    for sample in range(len(values)):
+        values[sample] = worth[samples.clear[sample, 1]] - worth[samples.clear[sample, 0]]
+    independent = -math.expm1(windows * math.log1p(-chance)) if chance < 1 else 1.0
+    found[1, 0] = min(max(independent - _mean(values, weight, has_all)[0], chance), independent)
+    slope = windows * math.pow(1 - chance, windows - 1.0)
+    for sample in range(len(values)):
+        values[sample] = slope * (samples.downtime[sample] > allowed) - values[sample]
+    found[1, 1] = _mean(values, weight, has_all)[1]
+    for case in range(2):
+        for sample in range(len(values)):
+            values[sample] = samples.credit[sample, case] * windows
+        found[2 + case, 0], found[2 + case, 1] = _mean(values, weight, has_all)
+
+
+@helper
+def _mean(values: Floats, weight: Floats, has_all: bool) -> tuple[float, float]:
+    """And its error. Where all windows are drawn, not only those with downtime, the weights are scaled to 1."""
+    value = total = squares = 0.0
+    for sample in range(len(values)):
+        value += values[sample] * weight[sample]
+        total += weight[sample] if has_all else 1.0
+    value /= total
+    for sample in range(len(values)):
+        off = values[sample] * weight[sample] - value * (weight[sample] if has_all else 1.0)
+        squares += off * off
+    return value, math.sqrt(squares) / total

@@ -6,12 +6,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from sharedrisk.model.availability import LinkPaths
+from sharedrisk.model.availability import LinkPaths, links_of, packed
 from sharedrisk.model.bitsets import SparseBits, transposed
 from sharedrisk.model.events import EVERYDAY, HOURS_PER_YEAR, EventSet
 from sharedrisk.model.linksets import LinkSets
 from sharedrisk.model.risks import RiskModel
-from sharedrisk.runtime.arrays import Floats, Ints, frozen, rows_of, starts_of, take_rows
+from sharedrisk.runtime.arrays import Floats, Ints, SmallInts, frozen, rows_of, starts_of
+from sharedrisk.runtime.jit import kernel
 
 _MOST_REPAIR_CLASSES = 48
 _CLASSES_PER_DOUBLING = 6
@@ -28,11 +29,24 @@ class SetsByLink:
 
     def hits(self, paths: LinkPaths) -> tuple[Ints, Ints]:
         """The rows that hit any of the paths, and their masks."""
-        masks = np.zeros(self._count, np.int32)
-        for side, links in enumerate(paths):
-            masks[take_rows(self.starts, self.rows, np.array(links, np.int64))[1]] |= 1 << side
-        rows = np.flatnonzero(masks)
-        return rows, masks[rows].astype(np.int64)
+        scratch, found = np.zeros(self._count, np.int32), np.empty((2, self._count), np.int64)
+        count = find_hits(self.starts, self.rows, packed(paths), scratch, found)
+        return found[0, :count].copy(), found[1, :count].copy()
+
+
+@kernel
+def find_hits(starts: Ints, rows: Ints, paths: Ints, scratch: SmallInts, found: Ints) -> int:
+    """Fill in the rows, rising, and their masks, and return how many there are. `scratch` is left all zeros."""
+    for side in range(len(paths)):
+        for link in links_of(paths[side]):
+            for entry in range(starts[link], starts[link + 1]):
+                scratch[rows[entry]] |= 1 << side
+    count = 0
+    for row in range(len(scratch)):
+        if scratch[row]:
+            found[0, count], found[1, count], scratch[row] = row, scratch[row], 0
+            count += 1
+    return count
 
 
 class EventBits(NamedTuple):

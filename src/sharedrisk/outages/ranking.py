@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sharedrisk.model.availability import LinkPaths
+from sharedrisk.model.availability import LinkPaths, all_down, packed
 from sharedrisk.model.events import EventSet
 from sharedrisk.model.linksets import LinkSets
 from sharedrisk.model.risks import RiskModel
 from sharedrisk.outages.breach import ContractRisk
-from sharedrisk.outages.frequency import exposed_chance, state_chances
-from sharedrisk.outages.index import EventIndex, SetsByLink
+from sharedrisk.outages.index import EventIndex, SetsByLink, find_hits
+from sharedrisk.outages.windows import event_kinds
 from sharedrisk.routing.answers import Answers
 from sharedrisk.runtime.arrays import Floats, Ints, SmallInts
 from sharedrisk.runtime.jit import kernel
@@ -34,20 +34,32 @@ def harm_to_circuits(risks: RiskModel, routes: Sequence[LinkPaths]) -> Harm:
     by_link = SetsByLink(LinkSets.joined([risks.sets, LinkSets.of([link] for link in range(link_count))]), link_count)
     weights = np.append(risks.weights, risks.everyday)
     exposed, down, hit = np.zeros(len(weights)), np.zeros(len(weights), np.int64), np.zeros(len(weights), np.int64)
+    scratch, hits = np.zeros(len(weights), np.int32), np.empty((2, len(weights)), np.int64)
     for paths in filter(None, routes):
-        rows, masks = by_link.hits(paths)
-        is_fatal = masks + 1 == 1 << len(paths)
-        hit[rows] += 1
-        down[rows] += is_fatal
-        if risks.per_event:
-            exposed[rows] += is_fatal
-            continue
-        by_mask = np.bincount(masks, weights[rows], 1 << len(paths)).astype(float)
-        chances, by_exposure = state_chances(by_mask[:, None]), np.zeros(len(by_mask))
-        for mask in np.flatnonzero(by_mask).tolist():
-            by_exposure[mask] = exposed_chance(chances, mask)[0]
-        exposed[rows] += by_exposure[masks]
+        count = find_hits(by_link.starts, by_link.rows, packed(paths), scratch, hits)
+        _add_harm(hits, count, weights, risks.per_event, np.zeros((3, 1 << len(paths))), exposed, down, hit)
     return Harm(exposed * (weights if risks.per_event else np.expm1(weights)), down, hit)
+
+
+@kernel
+def _add_harm(
+    hits: Ints, count: int, weights: Floats, per_event: bool, by_mask: Floats, exposed: Floats, down: Ints, hit: Ints
+) -> None:
+    """For one circuit. It is exposed to a risk while it is up, and the paths that the risk leaves are down."""
+    group, chance, exposure, every = by_mask[0], by_mask[1], by_mask[2], by_mask.shape[1] - 1
+    for entry in range(count):
+        group[hits[1, entry]] += weights[hits[0, entry]]
+    all_down(group, chance, per_event)
+    if per_event:
+        chance[0] = 1.0
+    for mask in range(1, every + 1):
+        for state in range(every if group[mask] else 0):
+            exposure[mask] += chance[state] if state | mask == every else 0.0
+    for entry in range(count):
+        row, mask = hits[0, entry], hits[1, entry]
+        exposed[row] += exposure[mask]
+        down[row] += mask == every
+        hit[row] += 1
 
 
 def downtime_by_event(events: EventSet, link_count: int, answers: Answers, worth: Floats, per_event: bool) -> Floats:
@@ -109,17 +121,18 @@ def _apportion(
             masks[event] = 0
 
 
-def credits_by_event(index: EventIndex, contracts: Iterable[ContractRisk]) -> Floats:
+def credits_by_event(index: EventIndex, contracts: Iterable[tuple[LinkPaths, ContractRisk]]) -> Floats:
     """By row of the index: its part in the expected credits of a year. The parts add up to the whole."""
     by_event = np.zeros(len(index.rates))
-    for rows, money in (contract.credit_by_event for contract in contracts):
-        by_event[rows] += money
-    return by_event
+    for paths, risk in contracts:
+        if risk.credit_by_kind.any():
+            kinds = event_kinds(index, paths)
+            by_event[kinds.rows] += risk.credit_by_kind[kinds.kind]
+    return by_event * index.rates
 
 
-def credits_by_risk(risks: RiskModel, index: EventIndex, contracts: Sequence[ContractRisk]) -> Floats:
+def credits_by_risk(risks: RiskModel, index: EventIndex, by_event: Floats) -> Floats:
     """The same by risk."""
-    by_event = credits_by_event(index, contracts)
     paying = np.flatnonzero(by_event)
     sets = index.sets.take(paying)
     number = LinkSets.joined([risks.sets, sets]).distinct()[1][len(risks.sets) :]

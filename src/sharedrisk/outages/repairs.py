@@ -32,6 +32,18 @@ def outlasting(law: RepairTimes, time: Floats) -> tuple[Floats, Floats]:
 
 
 @helper
+def outlasts(law: int, time: float) -> tuple[float, float]:
+    """`outlasting` for kernels."""
+    if time == 0 or law == EXPONENTIAL:
+        return math.exp(-time), math.exp(-time)
+    if law == FIXED:
+        return (1.0, 1 - time) if time < 1 else (0.0, 0.0)
+    score = (math.log(time) / SIGMA + SIGMA / 2) / math.sqrt(2)
+    longer = math.erfc(score) / 2
+    return longer, max(math.erfc(score - SIGMA / math.sqrt(2)) / 2 - time * longer, 0.0)
+
+
+@helper
 def new_repair(rng: np.random.Generator, law: int, least: float) -> float:
     """The length of a repair that begins now, given that it is longer than `least`."""
     if law == LOGNORMAL:

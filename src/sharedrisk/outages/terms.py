@@ -1,6 +1,7 @@
 """What a contract says: its window, its target, its charge and its credits."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -67,10 +68,15 @@ class Contract:
 
     def credit_steps(self) -> tuple[Floats, Floats]:
         """Rising hours of downtime in a window, and the money that passing each adds to the credit."""
-        steps = [(tier.hours(self.window_hours) * _ROUNDING, tier.credit) for tier in self.schedule.tiers]
-        if self.schedule.at_target and self.availability is not None:
-            steps = [(max(hours, self.allowed_hours), credit) for hours, credit in steps]
-            steps.append((self.allowed_hours, self.schedule.at_target))
-        hours, credits = np.array(sorted(steps), np.float64).reshape(-1, 2).T
-        added = np.diff(np.maximum.accumulate(credits), prepend=0) * (self.monthly_charge or 0.0)
-        return hours[added > 0], added[added > 0]
+        hours, shares = _steps(self.schedule.tiers, self.schedule.at_target, self.window_hours, self.allowed_hours)
+        return (hours, shares * self.monthly_charge) if self.monthly_charge else (np.zeros(0), np.zeros(0))
+
+
+@lru_cache(maxsize=256)
+def _steps(tiers: tuple[Tier, ...], at_target: float, window_hours: float, allowed: float) -> tuple[Floats, Floats]:
+    steps = [(tier.hours(window_hours) * _ROUNDING, tier.credit) for tier in tiers]
+    if at_target and allowed < np.inf:
+        steps = [*((max(hours, allowed), credit) for hours, credit in steps), (allowed, at_target)]
+    hours, credits = np.array(sorted(steps), np.float64).reshape(-1, 2).T
+    added = np.diff(np.maximum.accumulate(credits), prepend=0)
+    return hours[added > 0], added[added > 0]

@@ -1,20 +1,25 @@
 """From the events that hit a circuit to the tables from which its windows are drawn."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from sharedrisk.model.availability import LinkPaths
-from sharedrisk.outages.drawing import TILTED, WindowModel
+from sharedrisk.outages.drawing import PLAIN, TILTED, WindowModel
 from sharedrisk.outages.index import EventIndex
-from sharedrisk.outages.repairs import LAWS, RepairTimes, outlasting
+from sharedrisk.outages.repairs import LAWS, RepairTimes, outlasts
 from sharedrisk.outages.sampling import AS_THEY_COME
 from sharedrisk.runtime.arrays import Flags, Floats, Ints
+from sharedrisk.runtime.jit import helper, kernel
+from sharedrisk.runtime.references import by_reference
 
 MOST_PATHS = 6
 """Each set of paths may have its own group of events, and a word has a bit for each group."""
 _FREQUENT = 0.5
 """From so many outages in a window on, windows are also drawn as they come."""
+_STRETCH = {"fixed": 0.0, "exponential": 0.5, "lognormal": 0.4}
+"""The power of a tilt that goes into longer repairs."""
 
 
 class EventKinds(NamedTuple):
@@ -36,26 +41,62 @@ def event_kinds(index: EventIndex, paths: LinkPaths, disasters: bool = True) -> 
     rows, masks = index.by_link.hits(paths)
     if not disasters:
         rows, masks = rows[~index.is_disaster[rows]], masks[~index.is_disaster[rows]]
-    is_one_link, is_disaster = index.is_everyday[rows] & (masks + 1 == 1 << len(paths)), index.is_disaster[rows]
-    own = np.where(is_one_link, rows + 2, is_disaster) * len(index.class_hours) + index.repair_class[rows]
-    _, first, kind = np.unique(masks << 48 | own, return_index=True, return_inverse=True)
-    rate, weight = (np.bincount(kind, column[rows]).astype(float) for column in (index.rates, index.weights))
-    return EventKinds(len(paths), masks[first], rate, weight, is_one_link[first], is_disaster[first], rows, kind)
+    events = index.rates, index.weights, index.repair_class, index.is_everyday, index.is_disaster
+    keys, kind, sums = np.empty(len(rows), np.int64), np.empty(len(rows), np.int64), np.zeros((2, len(rows)))
+    count = _sort_into_kinds(*events, rows, masks, (1 << len(paths)) - 1, keys, kind, sums)
+    own = keys[:count] >> 16 & 0xFFFFFFFF
+    return EventKinds(len(paths), keys[:count] >> 48, sums[0, :count], sums[1, :count], own > 1, own == 1, rows, kind)
+
+
+@kernel
+def _sort_into_kinds(
+    rates: Floats,
+    weights: Floats,
+    repair_class: Ints,
+    is_everyday: Flags,
+    is_disaster: Flags,
+    rows: Ints,
+    masks: Ints,
+    every: int,
+    keys: Ints,
+    kind: Ints,
+    sums: Floats,
+) -> int:
+    """A kind's key holds its mask; then 1 for disasters, or 2 more than the row of one link's cuts; then its class."""
+    count = 0
+    for hit in range(len(rows)):
+        row = rows[hit]
+        own = row + 2 if is_everyday[row] and masks[hit] == every else int(is_disaster[row])
+        kind[hit] = key = masks[hit] << 48 | own << 16 | repair_class[row]
+        place = _place_among(keys, count, key)
+        if place == count or keys[place] != key:
+            for later in range(count, place, -1):
+                keys[later] = keys[later - 1]
+            keys[place], count = key, count + 1
+    for hit in range(len(rows)):
+        kind[hit] = _place_among(keys, count, kind[hit])
+        sums[0, kind[hit]] += rates[rows[hit]]
+        sums[1, kind[hit]] += weights[rows[hit]]
+    return count
+
+
+@helper
+def _place_among(keys: Ints, count: int, key: int) -> int:
+    """By bisection."""
+    low, high = 0, count
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if keys[middle] < key else (low, middle)
+    return low
 
 
 def window_model(kinds: EventKinds, law: RepairTimes, window: float, limit: float) -> tuple[WindowModel, Ints]:
     """The tables and the ways of drawing that make a downtime over `limit` hours common. No ways if there is none."""
-    hours = kinds.weight / kinds.rate
-    levels = np.array([0.0, limit / 2, limit] if hours.min() / 20 < limit < window else [0.0])
-    longer, left = outlasting(law, levels[:, None] / hours)
-    rate, weight = kinds.rate * longer, kinds.weight * left
-    group_start = np.flatnonzero(np.diff(kinds.mask, prepend=-1, append=-1))
-    active = -np.expm1(-np.add.reduceat(weight, group_start[:-1], axis=1))
-    outages = _outage_counts(kinds, kinds.mask[group_start[:-1]], rate * (window - levels[:, None]), active)
-    ways = np.flatnonzero(outages[:, 0, 0] > 1e-200).tolist()
-    more, stretch = _tilt(kinds, law, limit / window if len(levels) > 1 else 0.0)
-    if ways:
-        ways += [AS_THEY_COME] * len(ways) * int(outages[0, 0, 0] > _FREQUENT) + [TILTED] * int(more.max() > 1)
+    has_levels = (kinds.weight / kinds.rate).min() / 20 < limit < window
+    levels, masks = np.array([0.0, limit / 2, limit] if has_levels else [0.0]), kinds.mask.tolist()
+    group_start = np.array([*map(masks.index, dict.fromkeys(masks)), len(masks)])
+    hours, rate, weight = np.empty((3, len(levels) + 1, len(masks)))
+    hours[0], rate[0], weight[0] = kinds.weight / kinds.rate, kinds.rate, kinds.weight
     model = WindowModel(
         LAWS.index(law),
         kinds.paths,
@@ -65,30 +106,57 @@ def window_model(kinds: EventKinds, law: RepairTimes, window: float, limit: floa
         kinds.is_disaster,
         group_start,
         levels,
-        np.array([hours] * len(levels) + [hours * stretch]),
-        np.vstack([rate, kinds.rate * more]),
-        np.vstack([weight, kinds.weight * more * stretch]),
-        active,
-        outages,
+        hours,
+        rate,
+        weight,
+        np.zeros((len(levels), len(group_start) - 1)),
+        np.zeros((len(levels), len(group_start), 1 << kinds.paths)),
     )
+    is_tilted = _fill_tables(model, limit / window if has_levels else 0.0, _STRETCH[law])
+    counts = model.outages[:, 0, 0].tolist()
+    ways = [level for level, count in enumerate(counts) if count > 1e-200]
+    if ways and counts[0] > _FREQUENT:
+        ways += [AS_THEY_COME] * len(ways)
+    if ways and is_tilted:
+        ways.append(TILTED)
     return model, np.array(ways, np.int64)
 
 
-def _outage_counts(kinds: EventKinds, masks: Ints, starts: Floats, active: Floats) -> Floats:
-    """Backward through the groups, from how many events in a window would take down the paths that are still up."""
-    states = np.arange(1 << kinds.paths)
-    counts = np.empty((len(starts), len(masks) + 1, len(states)))
-    counts[:, -1] = starts @ (kinds.mask[:, None] | states == states[-1])
-    counts[:, -1, -1] = 1
-    for group in reversed(range(len(masks))):
-        later, chance = counts[:, group + 1], active[:, group, None]
-        counts[:, group] = (1 - chance) * later + chance * later[:, states | masks[group]]
-    return counts
+@kernel
+def _fill_tables(tables: WindowModel, share: float, power: float) -> bool:
+    """From the plain row. In the tilted one, the events that hit all paths fill `share` of a window if they did not.
 
-
-def _tilt(kinds: EventKinds, law: RepairTimes, share: float) -> tuple[Floats, Floats]:
-    """Factors on rates and repair times under which the events that hit all paths fill that share of a window."""
-    is_fatal = kinds.mask + 1 == 1 << kinds.paths
-    factor = np.where(is_fatal, max(share / (kinds.weight[is_fatal].sum() or np.inf), 1.0), 1.0)
-    stretch = np.minimum(factor ** {"fixed": 0.0, "exponential": 0.5, "lognormal": 0.4}[law], 4.0)
-    return factor / stretch, stretch
+    It returns whether that makes them more frequent.
+    """
+    model, every, fatal = by_reference(tables), (1 << tables.paths) - 1, 0.0
+    for row in range(len(model.level)):
+        counts = model.outages[row]
+        for kind in range(len(model.mask)):
+            model.hours[row, kind] = model.hours[PLAIN, kind]
+            longer, left = outlasts(model.law, model.level[row] / model.hours[PLAIN, kind])
+            model.rate[row, kind] = model.rate[PLAIN, kind] * longer
+            model.weight[row, kind] = model.weight[PLAIN, kind] * left
+            for state in range(every):
+                if model.mask[kind] | state == every:
+                    counts[-1, state] += model.rate[row, kind] * (model.window - model.level[row])
+        counts[-1, every] = 1.0
+        # Backward through the groups, from how many events in a window would take down the paths that are still up.
+        for group in range(len(counts) - 2, -1, -1):
+            total, mask = 0.0, model.mask[model.group_start[group]]
+            for kind in range(model.group_start[group], model.group_start[group + 1]):
+                total += model.weight[row, kind]
+            if row == PLAIN and mask == every:
+                fatal = total
+            model.active[row, group] = chance = -math.expm1(-total)
+            for state in range(every + 1):
+                counts[group, state] = (1 - chance) * counts[group + 1, state] + chance * counts[
+                    group + 1, state | mask
+                ]
+    factor = max(share / fatal, 1.0) if fatal else 1.0
+    stretch = min(factor**power, 4.0)
+    for kind in range(len(model.mask)):
+        more, slower = (factor / stretch, stretch) if model.mask[kind] == every else (1.0, 1.0)
+        model.hours[TILTED, kind] = model.hours[PLAIN, kind] * slower
+        model.rate[TILTED, kind] = model.rate[PLAIN, kind] * more
+        model.weight[TILTED, kind] = model.weight[PLAIN, kind] * more * slower
+    return factor / stretch > 1

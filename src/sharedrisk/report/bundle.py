@@ -14,7 +14,7 @@ def script() -> str:
     modules = {file.name: file.read_text("utf-8") for file in sorted((_FOLDER / "assets/scripts").glob("*.js"))}
     order = TopologicalSorter({name: _IMPORT.findall(text) for name, text in modules.items()}).static_order()
     own = "\n".join(_EXPORT.sub("", _IMPORT.sub("", modules[name])) for name in order)
-    return f'{(_FOLDER / "vendor/leaflet.js").read_text("utf-8")}\n;(() => {{\n"use strict";\n{own}}})();'
+    return f'{(_FOLDER / "vendor/leaflet.js").read_text("utf-8")}\n;(async () => {{\n"use strict";\n{own}}})();'
 
 
 def style() -> str:

@@ -12,12 +12,15 @@ from sharedrisk.model.network import Network
 from sharedrisk.report import about, bundle
 from sharedrisk.report.chart import Chart
 from sharedrisk.report.heat import heat_raster
-from sharedrisk.report.packing import plain
+from sharedrisk.report.packing import packed_document, plain
 from sharedrisk.report.risk_list import risk_list
 from sharedrisk.report.tables import link_numbers, table_data
 from sharedrisk.results.base import Result
 from sharedrisk.results.units import figure
 from sharedrisk.results.view import Curve, Shading, Table, View
+
+_MOST_BLAMED = 2000
+"""So many of the first connections keep their likeliest risks on a page that cannot hold all."""
 
 
 def as_page(result: Result) -> str:
@@ -46,7 +49,7 @@ def as_page(result: Result) -> str:
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         style=bundle.style(),
-        data=_data(result, view, [table for table in tables if len(table.rows)]),
+        data=packed_document(_data(result, view, [table for table in tables if len(table.rows)])),
     )
 
 
@@ -54,7 +57,7 @@ def _data(result: Result, view: View, tables: list[Table]) -> dict[str, Any]:
     network, risks = result.network, result._model
     chart = Chart(network)
     of_connections = (table for table in tables if "routes" in table.rows[0])
-    paths = (row["routes"][0].paths for table in of_connections for row in table.rows if row["routes"])
+    paths = (row["routes"][0].paths for table in of_connections for row in table.rows[:_MOST_BLAMED] if row["routes"])
     return {
         "perEvent": result.per_event,
         **chart.data(risks),

@@ -70,6 +70,11 @@ class Answers:
                 del links[:size]
         return paths
 
+    def key(self, row: int) -> bytes:
+        """The same for the same paths."""
+        sizes = self.sizes[row]
+        return sizes[sizes > 0].tobytes() + self.links[self.starts[row] : self.starts[row + 1]].tobytes()
+
     def proof(self, row: int) -> tuple[float, bool, float]:
         """A row's lower bound, whether it is proven optimal, and its floor."""
         figures = self.figures[row].tolist()

@@ -20,6 +20,7 @@ from sharedrisk.results.parts import LIKELIEST
 from sharedrisk.routing.answers import Answers
 from sharedrisk.routing.brief_search import brief_search
 from sharedrisk.routing.search import Wanted, search
+from sharedrisk.routing.shared_trees import is_large
 from sharedrisk.routing.task import Task
 from sharedrisk.runtime.stopwatch import Stopwatch
 from sharedrisk.study.inputs import DemandsSetting
@@ -106,9 +107,11 @@ def assess(
 
 def _safest(run: Run, task: Task, today: Today) -> Answers:
     """Each circuit's safest pair, as far as the time allows. Those that miss their target or cost most come first."""
-    down = today.answers.unavailability
-    order = np.lexsort((-down * today.weights, -today.pricing.at_stake[0], ~(down > today.allowed)))
+    order = today.by_stake
     wanted = Wanted.of(today.demands.pairs[order])
     is_brief = run.settings.time_limit is None and any(each.sampling_error is not None for each in task.risks.tables)
-    found = brief_search(task, wanted) if is_brief else search(task, None, wanted)
-    return found.take(np.argsort(order))
+    if not is_large(task, len(order)):
+        return (brief_search(task, wanted) if is_brief else search(task, None, wanted)).take(np.argsort(order))
+    found = brief_search(task, wanted).take(np.argsort(order))
+    assumed = np.flatnonzero(today.is_assumed & found.found)
+    return found.improved(assumed, today.answers.take(assumed))

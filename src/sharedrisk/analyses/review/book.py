@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -16,10 +16,12 @@ from sharedrisk.outages.breach import stream_of
 from sharedrisk.outages.index import event_index
 from sharedrisk.outages.ranking import credits_by_risk, harm_to_circuits
 from sharedrisk.results.view import shown_as
-from sharedrisk.runtime.arrays import Floats
+from sharedrisk.runtime.arrays import Floats, sampled_by_size
 from sharedrisk.study.run import Run
 
 MOST_RANKED = 50
+_MOST_SIMULATED = 5000
+"""In the simulated years, so many circuits stand for a larger book: they are picked by their credits."""
 
 
 @dataclass(frozen=True)
@@ -64,15 +66,23 @@ def book_of(run: Run, pricing: Pricing) -> Book | None:
     index = event_index(pricing.risks)
     if not charged or index is None:
         return None
-    circuits = [(pricing.answers.paths(row), contract) for row, (contract, _) in charged.items()]
+    rows, credits = np.array(list(charged)), np.array([risk.credit.value for _, risk in charged.values()])
+    factors = np.ones(len(rows))
+    if np.count_nonzero(credits) > _MOST_SIMULATED:
+        factors = sampled_by_size(credits, _MOST_SIMULATED) / np.maximum(credits, 1e-300)
+    circuits = [
+        (pricing.answers.paths(row), replace(contract, monthly_charge=factor * (contract.monthly_charge or 0.0)))
+        for row, (contract, _), factor in zip(rows.tolist(), charged.values(), factors.tolist(), strict=True)
+        if factor
+    ]
     years = yearly_credits(index, circuits, pricing.terms.law, run.work, run.seed)
     by_stream: dict[tuple[int, ...], Floats] = defaultdict(lambda: np.zeros((2, 2)))
-    for (paths, _), (_, risk) in zip(circuits, charged.values(), strict=True):
-        by_stream[stream_of(paths)] += np.array([risk.credit, risk.credit_without_disasters])
+    for row, (_, risk) in charged.items():
+        by_stream[stream_of(pricing.answers.paths(row))] += np.array([risk.credit, risk.credit_without_disasters])
     # Errors add up within a stream, and are independent between streams.
     values, errors = np.transpose(list(by_stream.values()))
     sums = np.column_stack([values.sum(axis=1), np.linalg.norm(errors, axis=1)]).ravel().tolist()
-    charges = 12 * sum(contract.monthly_charge or 0.0 for _, contract in circuits)
+    charges = 12 * sum(contract.monthly_charge or 0.0 for contract, _ in charged.values())
     figures: tuple[Any, ...] = (
         *sums,
         *one_year_in(20, years),
@@ -80,7 +90,7 @@ def book_of(run: Run, pricing: Pricing) -> Book | None:
         len(years),
         pricing.terms.schedule.source,
     )
-    return Book(len(circuits), charges, *figures)
+    return Book(len(charged), charges, *figures)
 
 
 def risks_on_paths(
@@ -107,6 +117,5 @@ def risks_on_paths(
 
 
 def _credits(pricing: Pricing) -> Floats | None:
-    charged = [risk for contract, risk in pricing.by_row.values() if contract.monthly_charge is not None]
     index = event_index(pricing.risks)
-    return credits_by_risk(pricing.risks, index, charged) if charged and index else None
+    return credits_by_risk(pricing.risks, index, pricing.credits_by_event) if pricing.has_charges and index else None

@@ -1,7 +1,7 @@
 """The terms that a call gives, and each connection's breaches and credits under them."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
@@ -15,9 +15,11 @@ from sharedrisk.model.risks import RiskModel
 from sharedrisk.model.settings import Setting
 from sharedrisk.outages.breach import ContractRisk, Sampled, accuracy_for, contract_risks
 from sharedrisk.outages.index import event_index
+from sharedrisk.outages.ranking import credits_by_event
 from sharedrisk.outages.repairs import LAWS, RepairTimes
 from sharedrisk.outages.terms import EXAMPLE_SCHEDULE, WINDOWS_PER_YEAR, Contract, CreditSchedule
 from sharedrisk.outages.windows import MOST_PATHS
+from sharedrisk.results.base import Rows
 from sharedrisk.results.connections import Connection, outage_fields
 from sharedrisk.routing.answers import Answers
 from sharedrisk.runtime.arrays import Flags, Floats, Ints
@@ -98,6 +100,13 @@ class Pricing:
         return any(contract.monthly_charge is not None for contract, _ in self.by_row.values())
 
     @cached_property
+    def credits_by_event(self) -> Floats:
+        """By row of the model's `event_index`."""
+        index = event_index(self.risks)
+        assert index is not None
+        return credits_by_event(index, ((self.answers.paths(row), risk) for row, (_, risk) in self.by_row.items()))
+
+    @cached_property
     def at_stake(self) -> Floats:
         """The expected credits by row, and the chances of a breach in a year."""
         figures = np.zeros((2, len(self.answers)))
@@ -132,19 +141,25 @@ def priced(
     if not demands.stated and len(contracts) > MOST_BARE_PAIRS:
         run.note(f"The chance of a breach is left out for over {MOST_BARE_PAIRS:,} pairs. Pass `demands` to get it.")
         return pricing
-    circuits = {row: (tuple(map(tuple, answers.paths(row))), contract) for row, contract in contracts.items()}
-    if many := [row for row, (paths, _) in circuits.items() if len(paths) > MOST_PATHS]:
+    keys = {row: (answers.key(row), contract) for row, contract in contracts.items()}
+    crowded = np.flatnonzero(np.count_nonzero(answers.sizes, axis=1) > MOST_PATHS).tolist()
+    if many := [keys.pop(row) for row in crowded if row in keys]:
         run.note(
             f"Breaches and credits are left out for {counted(len(many), 'connection')} of over {MOST_PATHS} paths."
         )
-    kept = {row: circuit for row, circuit in circuits.items() if len(circuit[0]) <= MOST_PATHS}
-    found: dict[tuple[LinkPaths, Contract], ContractRisk] = {}
+    found: dict[tuple[bytes, Contract], ContractRisk] = {}
     for other in (each for each in known if each and each.risks is risks):
-        same = (row for row in kept if row in other.by_row and other.answers.paths(row) == answers.paths(row))
-        found |= {kept[row]: other.by_row[row][1] for row in same}
-    distinct: list[tuple[LinkPaths, Contract]] = [each for each in dict.fromkeys(kept.values()) if each not in found]
-    found |= zip(distinct, contract_risks(index, distinct, terms.law, run.work, run.seed, accuracy), strict=True)
-    return replace(pricing, by_row={row: (circuit[1], found[circuit]) for row, circuit in kept.items()})
+        same = (row for row, (key, _) in keys.items() if row in other.by_row and other.answers.key(row) == key)
+        found |= {keys[row]: other.by_row[row][1] for row in same}
+    distinct = {key: row for row, key in keys.items() if key not in found}
+    new = answers.take(np.array(list(distinct.values()), np.int64))
+    circuits = Rows(len(new), partial(_circuit, new, [contract for _, contract in distinct]))
+    found |= zip(distinct, contract_risks(index, circuits, terms.law, run.work, run.seed, accuracy), strict=True)
+    return replace(pricing, by_row={row: (key[1], found[key]) for row, key in keys.items()})
+
+
+def _circuit(answers: Answers, contracts: list[Contract], row: int) -> tuple[LinkPaths, Contract]:
+    return answers.paths(row), contracts[row]
 
 
 def misses_a_target(run: Run, answers: Answers, allowed: Floats) -> bool:

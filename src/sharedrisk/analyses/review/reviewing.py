@@ -8,8 +8,10 @@ from sharedrisk.analyses.review.review import Review
 from sharedrisk.analyses.review.risks import Ranking
 from sharedrisk.analyses.review.steps import Stage, protecting, rerouting, share_left, with_remedies
 from sharedrisk.analyses.review.today import Today
+from sharedrisk.results.base import Rows
 from sharedrisk.routing.answers import Answers
-from sharedrisk.routing.search import FIRST_EFFORT, Wanted, safest_routes
+from sharedrisk.routing.brief_search import search_in_order
+from sharedrisk.routing.search import FIRST_EFFORT, Wanted
 from sharedrisk.routing.task import Task
 from sharedrisk.runtime.arrays import Ints
 from sharedrisk.study.run import Run
@@ -30,8 +32,9 @@ def safer(task: Task, today: Today, rows: Ints, known: Answers | None = None) ->
     if not len(rows):
         return answers
     effort = int(np.clip(_STEPS // len(rows), _LEAST_EFFORT, FIRST_EFFORT))
+    rows = today.by_stake[np.isin(today.by_stake, rows)]
     wanted = Wanted.of(today.demands.pairs[rows], None, today.max_km[rows])
-    found = safest_routes(task, wanted, today.is_single[rows], effort)
+    found = search_in_order(task, wanted, today.is_single[rows], effort)
     return answers.improved(rows[found.found], found.take(np.flatnonzero(found.found)))
 
 
@@ -43,7 +46,7 @@ def review_of(
     book, on_paths = None, tuple[CircuitRisk, ...]()
     if is_book and demands.stated:
         book = book_of(run, pricing)
-        on_paths = risks_on_paths(today.risks, list(map(today.answers.paths, range(len(demands)))), pricing)
+        on_paths = risks_on_paths(today.risks, Rows(len(demands), today.answers.paths), pricing)
     if rerouted is None:
         return Review(today, ranking, tuple(ranking.risks), (), book=book, circuit_risks=on_paths), pricing
     with run.quietly():

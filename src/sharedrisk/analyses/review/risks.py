@@ -15,7 +15,7 @@ from sharedrisk.model.events import EVERYDAY, LISTED, ORDINARY, TRENCHES, EventS
 from sharedrisk.model.places import Places
 from sharedrisk.model.risks import MINUTES_PER_YEAR, RiskModel
 from sharedrisk.outages.index import event_index
-from sharedrisk.outages.ranking import credits_by_event, downtime_by_event
+from sharedrisk.outages.ranking import downtime_by_event
 from sharedrisk.results.units import figure
 from sharedrisk.results.view import shown_as
 from sharedrisk.routing.answers import Answers
@@ -102,7 +102,9 @@ class Ranking:
                     name if seen[name] == 1 else f"{name}, no. {seen[name]}",
                     self._causes[self._events.cause[rows[0]]],
                     tuple(self._network.links[link].id for link in links),
-                    len(np.unique(circuit_of[np.isin(today.answers.links, links)])),
+                    len(
+                        np.unique(circuit_of[np.isin(np.arange(len(self._network.links)), links)[today.answers.links]])
+                    ),
                     down,
                     None if today.risks.per_event else down * MINUTES_PER_YEAR,
                     None if self._money is None else float(self._money[rows].sum()),
@@ -131,7 +133,7 @@ class Ranking:
         if index is None or not self._today.standing.credits:
             return None
         money = np.zeros(len(self._events))
-        money[index.rows] = credits_by_event(index, (risk for _, risk in pricing.by_row.values()))
+        money[index.rows] = pricing.credits_by_event
         return money
 
     def _keys(self, model: RiskModel) -> Bits:

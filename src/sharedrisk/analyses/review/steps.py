@@ -12,8 +12,8 @@ from sharedrisk.analyses.review.today import Standing, Today, pair_task
 from sharedrisk.model.errors import counted
 from sharedrisk.model.events import POWER_CUTS
 from sharedrisk.results.steps import Step
-from sharedrisk.routing.answers import Answers
-from sharedrisk.routing.search import Wanted, search
+from sharedrisk.routing.brief_search import search_in_order
+from sharedrisk.routing.search import Wanted
 from sharedrisk.runtime.arrays import Flags, Floats
 from sharedrisk.study.run import Run
 
@@ -70,16 +70,13 @@ def protecting(
     """None or one: a second path for the unprotected circuits with most at stake, after all other steps."""
     stakes = last.at_stake[0] if last.has_charges else last.answers.unavailability * today.weights
     rows = np.flatnonzero(today.is_single)
-    rows = np.sort(rows[np.argsort(-stakes[rows], kind="stable")[:_MOST_PROTECTED]])
+    rows = rows[np.argsort(-stakes[rows], kind="stable")[:_MOST_PROTECTED]]
     if not len(rows) or run.work.is_over():
         return []
-    pairs: Answers = search(
-        pair_task(last.risks, run),
-        None,
-        Wanted.of(today.demands.pairs[rows], None, today.max_km[rows]),
-        _PROTECTING_EFFORT,
-    )
+    wanted = Wanted.of(today.demands.pairs[rows], None, today.max_km[rows])
+    pairs = search_in_order(pair_task(last.risks, run), wanted, np.zeros(len(rows), np.bool_), _PROTECTING_EFFORT)
     gains = pairs.unavailability < last.answers.unavailability[rows] * (1 - WORTHWHILE)
+    gains &= np.count_nonzero(pairs.sizes, axis=1) > 1
     if not gains.any():
         return []
     protected = priced(

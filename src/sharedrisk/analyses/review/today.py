@@ -19,6 +19,7 @@ from sharedrisk.routing.answers import Answers
 from sharedrisk.routing.published.shortest import shortest
 from sharedrisk.routing.rules import Rules
 from sharedrisk.routing.search import Wanted, run_method
+from sharedrisk.routing.shared_trees import is_large, lightest_routes
 from sharedrisk.routing.task import Task
 from sharedrisk.runtime.arrays import Flags, Floats, Ints, sampled_by_size
 from sharedrisk.study.run import Run
@@ -75,6 +76,12 @@ class Today:
     def is_single(self) -> Flags:
         """A circuit that was given one path is unprotected, and rerouting leaves it so."""
         return ~self.is_assumed & (np.count_nonzero(self.answers.sizes, axis=1) == 1)
+
+    @cached_property
+    def by_stake(self) -> Ints:
+        """The rows, with those first that miss their target, and then those that cost most."""
+        down = self.answers.unavailability
+        return np.lexsort((-down * self.weights, -self.pricing.at_stake[0], ~(down > self.allowed)))
 
     @cached_property
     def max_km(self) -> Floats:
@@ -149,9 +156,11 @@ def paths_today(task: Task, demands: Demands) -> Answers:
     stated, others = np.flatnonzero(~assumed), np.flatnonzero(assumed)
     given = [link_positions(task.network, demands[row].paths) for row in stated.tolist()]
     parts = [Answers.evaluated(task.evaluate, given)]
-    if len(others):
-        unhurried = task.under(task.work.unhurried())
-        parts.append(run_method(unhurried, shortest, Wanted.of(demands.pairs[others])))
+    unhurried, pairs = task.under(task.work.unhurried()), demands.pairs[others]
+    if is_large(task, len(others)):
+        parts.append(lightest_routes(unhurried, pairs, task.arc_km[::2], np.zeros(len(others), np.bool_)))
+    elif len(others):
+        parts.append(run_method(unhurried, shortest, Wanted.of(pairs)))
     return Answers.joined(parts).take(np.argsort(np.append(stated, others)))
 
 

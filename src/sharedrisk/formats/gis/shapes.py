@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -77,6 +78,12 @@ def geometry_in(record: Record) -> Any:
 def shape_of(raw: Any, where: str) -> Any:
     try:
         with np.errstate(all="ignore"):
+            if type(raw) is dict and raw.get("type") == "LineString" and len(raw.get("coordinates") or ()) > 8:
+                # Shapely would check the points of a long line one by one.
+                with suppress(*FAILURES):
+                    points = np.array(raw["coordinates"])
+                    if points.ndim == 2 and points.dtype.kind in "if":
+                        return shapely.linestrings(points)
             return shapely.geometry.shape(raw)
     except FAILURES as error:
         cause = f"its geometry is invalid ({str(error).strip().partition(chr(10))[0][:200]})"

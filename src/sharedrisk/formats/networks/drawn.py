@@ -142,7 +142,8 @@ class _Sorter:
         routes = lines_of(parts, record)
         for point in (point for route in routes for point in route):
             if not self.builder.planar:
-                require_on_earth(point, record.where)
+                if not (-180 <= point[0] <= 180 and -90 <= point[1] <= 90):
+                    require_on_earth(point, record.where)
             elif max(map(abs, point)) > _LARGEST_COORDINATE:
                 raise record.error("a coordinate is too large to compute with", "Correct it.")
         return routes

@@ -2,14 +2,21 @@
 
 import { byId } from "./dom.js";
 
-export const DATA = JSON.parse(byId("data").textContent);
+async function inflated(text) {
+  const letters = atob(text);
+  const bytes = new Uint8Array(letters.length).map((_, place) => letters.charCodeAt(place));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
+}
+
+const GIVEN = JSON.parse(byId("data").textContent);
+export const DATA = typeof GIVEN === "string" ? await inflated(GIVEN) : GIVEN;
 
 const DIGITS = new Uint8Array(128);
 [..."ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"].forEach((letter, value) => {
   DIGITS[letter.charCodeAt(0)] = value;
 });
 
-export function unpack(text) {
+export function unpack(text, isSummed = true) {
   const numbers = [];
   let [last, folded, scale] = [0, 0, 1];
   for (let place = 0; place < text.length; place++) {
@@ -17,7 +24,7 @@ export function unpack(text) {
     folded += (digit & 31) * scale;
     scale *= 32;
     if (digit < 32) {
-      last += folded % 2 ? (1 - folded) / 2 : folded / 2;
+      last = (isSummed ? last : 0) + (folded % 2 ? (1 - folded) / 2 : folded / 2);
       numbers.push(last);
       folded = 0;
       scale = 1;

@@ -183,7 +183,8 @@ function routeDetails(connection, route, number, { cut }, alone) {
   );
 }
 
-function causeList({ causes }) {
+function causeList(connection) {
+  const causes = Object.entries(connection.causes);
   const total = causes.reduce((sum, [, down]) => sum + down, 0);
   const share = ([, down]) => down / total;
   const columns = [

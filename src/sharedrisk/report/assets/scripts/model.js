@@ -33,20 +33,57 @@ export const GROUPS = DATA.groups.map(([name, links]) => {
   return { kind: "Declared group", name, address: { group: name }, links: linksAt(links) };
 });
 
-function routeOf(route) {
-  const steps = linksAt(unpack(route.steps));
-  return { ...route, paths: route.sizes.map((size) => steps.splice(0, size)) };
+/* Its paths are unpacked when they are first read: a national book has millions of steps. */
+class Route {
+  #paths;
+
+  constructor([label, sizes, walk, down, note, isProposed]) {
+    Object.assign(this, { label, sizes, walk, down, note, isProposed });
+  }
+
+  get paths() {
+    if (!this.#paths) {
+      const links = [];
+      for (const step of unpack(this.walk, false)) {
+        links.push(step < 0 ? LINKS[-1 - step] : links.at(-1).ends[step & 1].links[step >> 1]);
+      }
+      this.#paths = this.sizes.map((size) => links.splice(0, size));
+    }
+    return this.#paths;
+  }
+}
+
+class Connection {
+  #links;
+
+  constructor(table, { name, cells, id, ends, routes, floor, causes, isBad }, number) {
+    Object.assign(this, { table, number, name, cells, id, ends, floor, causes, isBad });
+    this.sites = ends.map((node) => SITES[node]);
+    this.routes = routes.map((route) => new Route(route));
+  }
+
+  get kind() {
+    return this.table.title.replace(/s( .*)?$/, "");
+  }
+
+  get address() {
+    return { row: `${this.table.name}.${this.number + 1}` };
+  }
+
+  get paths() {
+    return this.routes[0]?.paths ?? [];
+  }
+
+  get links() {
+    this.#links ??= [].concat(...this.paths);
+    return this.#links;
+  }
 }
 
 function rowOf(table, row, number) {
-  const sites = (row.ends ?? row.sites ?? []).map((node) => SITES[node]);
+  if (table.isConnections) return new Connection(table, row, number);
+  const sites = (row.sites ?? []).map((node) => SITES[node]);
   const thing = { ...row, kind: table.title, table, number, sites, links: linksAt(unpack(row.links ?? "")) };
-  if (table.isConnections) {
-    thing.kind = table.title.replace(/s( .*)?$/, "");
-    thing.routes = row.routes.map(routeOf);
-    thing.paths = thing.routes[0]?.paths ?? [];
-    thing.links = thing.paths.flat();
-  }
   const isPlaced = sites.length || thing.links.length || row.outlines || row.cuts || row.stretches;
   if (isPlaced) thing.address = { row: `${table.name}.${number + 1}` };
   return thing;

@@ -42,7 +42,7 @@ export function matcher(query) {
     const has = (thing) => searchText(thing).includes(word);
     const near = new Set([...LINKS, ...SITES].filter(has));
     const isNear = (part) => near.has(part);
-    const isSet = (thing) => !(thing.paths || near.size === 0 || "at" in thing);
+    const isSet = (thing) => !(thing.routes || near.size === 0 || "at" in thing);
     return (thing) => has(thing) || (isSet(thing) && (thing.links.some(isNear) || thing.sites?.some(isNear)));
   });
   return (thing) => tests.every((test) => test(thing));
