@@ -15,7 +15,7 @@ from scipy.spatial import cKDTree
 
 from benchmarks.common import DATA
 from sharedrisk.formats.risk_files import open_hazard
-from sharedrisk.geometry.land import land_within
+from sharedrisk.geometry.land import TOWNS, land_within
 from sharedrisk.geometry.surface import SPHERE
 from sharedrisk.hazards.settings import WINDS_KT
 from sharedrisk.hazards.storms import StormTracks
@@ -178,7 +178,16 @@ def shelf() -> Any:
     return np.packbits(is_shallow.reshape(1800, 2, 3600, 2).sum(axis=(1, 3)) >= 2, axis=1)
 
 
+def write_towns() -> None:
+    with gzip.open(DATA / "world" / "cities15000.csv.gz", "rt", encoding="utf-8") as file:
+        rows = sorted(csv.DictReader(file), key=lambda row: -int(row["population"]))
+    places = [[round(100 * float(row[axis])) for row in rows] for axis in ("lon", "lat")]
+    text = json.dumps([[row["name"] for row in rows], places], ensure_ascii=False, separators=(",", ":"))
+    TOWNS.write_bytes(gzip.compress(text.encode(), mtime=0))
+
+
 def main() -> None:
+    write_towns()
     region = regions()
     rates, depths = rate_model(region)
     with np.errstate(divide="ignore"):

@@ -10,11 +10,11 @@ import sharedrisk
 from tests.support import write
 
 
-def test_the_command_that_example_prints_runs_without_a_note(cli):
+def test_the_command_that_example_prints_runs_with_no_note_but_its_joins(cli):
     printed = cli.text("example", "my study/one").splitlines()[-1]
     outcome = cli(*shlex.split(printed)[1:])
-    assert (outcome.status, "note:" in outcome.err) == (0, False), outcome.err
-    assert "roma-north-duct" in outcome.out
+    assert (outcome.status, outcome.err.count("note:"), "joins" in outcome.err) == (0, 1, True), outcome.err
+    assert "Shared trench" in outcome.out
 
 
 def test_the_workbook_is_the_network_that_example_returns(tmp_path):

@@ -56,7 +56,7 @@ def test_a_study_file_gives_each_built_in_hazard_the_settings_that_it_reads(tmp_
     )
     result = sharedrisk.Study.load(tmp_path / "study.toml").hazard()
     assert [table.settings.get("simulated_years") for table in result.risks.tables] == [None, 200, 200, None, None]
-    assert set(result.table.repair_hours) == {50}
+    assert all(table.settings["repair_hours"] == 50 for table in result.risks.tables[1:3])
     assert any("curve.csv" in text for text in result.risks.assumptions)
     assert not any("was not used" in note for note in result.warnings)
 

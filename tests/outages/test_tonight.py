@@ -40,7 +40,7 @@ def test_states_chances_next_failures_and_detours(cli, ring, circuits):
     assert (a["detour"]["links"], b["detour"]["links"], "detour" in c) == (["L4", "L5", "L2"], ["L4", "L5"], False)
     assert a["detour"]["outage_probability"] < a["outage_probability"]
     text = cli.text("availability", ring, "--demands", circuits, "--down", "L1", "--hours", 6, "-o", "tonight.xlsx")
-    assert "1 down, 1 unprotected, 1 protected" in text
+    assert "1 down, 1 more without protection" in text
 
 
 @pytest.mark.parametrize("hours", [2, 30, 500])

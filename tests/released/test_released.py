@@ -22,6 +22,8 @@ FREE_TO_CHANGE = {"search_seconds", "sharedrisk", "warnings", "assumptions", "fi
 CORRECTED = {
     "assess": (".investment", ".remedy.unavailability"),  # Its links ran straight, at sea as on land.
     "route": (".sellable_availability", ".quote.availability"),  # It offered more than the mean supports.
+    "calibrate": (".links", ".suspected_groups"),  # Its intervals missed a link that is much worse than the rest.
+    "hazard": (".settings.sha256",),  # A digest of all settings, of which there are now more.
 }
 """By command: the results of a release that were wrong. Their keys must stay."""
 NOT_GIVEN = {

@@ -96,7 +96,8 @@ def test_an_audit(cli, ring, tmp_path):
     assert (milan["meets_target"], [risk["name"] for risk in milan["shared_risks"]]) == (False, ["Po bridge"])
     assert (pisa["meets_target"], pisa["shared_risks"]) == (True, [])
     assert "1 of 2 circuits misses its target" in cli.text(*ask)
-    assert "no path to audit" in cli.refusal(*ask[:3], write(tmp_path / "bare.csv", "source,target\nrm,pi\n"))
+    (bare,) = cli.json(*ask[:3], write(tmp_path / "bare.csv", "source,target\nrm,pi\n"))["connections"]
+    assert len(bare["paths"]) == 2
 
 
 @pytest.mark.parametrize("method", ["table-scan", "path-subsets"])

@@ -10,7 +10,7 @@ from sharedrisk.runtime.jit import kernel
 IMPORT_ALL = """
 import importlib, pkgutil, sys, sharedrisk
 NEED_THEM = "__main__", "runtime.dispatch", "runtime.intrinsics", "runtime.linking", "longruns.cluster"
-NEED_THEM += "invest.advice", "invest.offers", "invest.solving", "invest.further"
+NEED_THEM += "invest.advice", "invest.offers", "invest.solving", "invest.further", "geometry.overland"
 HEAVY = {"numba", "llvmlite", "scipy", "networkx", "pyogrio", "pyproj", "pandas", "distributed", "matplotlib"}
 sharedrisk.route
 for module in pkgutil.walk_packages(sharedrisk.__path__, "sharedrisk."):

@@ -12,13 +12,14 @@ from sharedrisk.model.events import HOURS_PER_YEAR
 from sharedrisk.model.settings import Setting
 from sharedrisk.outages.calibration import LinkEstimate, SuspectedGroup, calibrated
 from sharedrisk.outages.pooling import CONFIDENCE
-from sharedrisk.outages.tickets import EQUIPMENT, FALSE_ALARM, POWER, TicketKind, Tickets
+from sharedrisk.outages.tickets import EQUIPMENT, FALSE_ALARM, POWER, TicketKind
 from sharedrisk.results.base import Result
 from sharedrisk.results.units import figure, percent, uptime
 from sharedrisk.results.view import Column, Table, View
 from sharedrisk.study.run import Run
 from sharedrisk.study.settings import SEARCHING
 from sharedrisk.study.study import Study
+from sharedrisk.study.tickets import WITHIN_MINUTES, years_covered
 
 _MOST_PRINTED = 20
 _LONGEST_MINUTES = 360
@@ -128,7 +129,7 @@ def calibrate(
     tickets: Annotated[FileName, Setting("A table with link, start and end.", "TICKETS", is_file=True)],
     *,
     years: Annotated[float | None, Setting("The time that the tickets cover. Default: their span.", "N")] = None,
-    within_minutes: Annotated[float, Setting("Tickets this close start together. Default: 60.", "M")] = 60.0,
+    within_minutes: Annotated[float, Setting("Tickets this close start together. Default: 60.", "M")] = WITHIN_MINUTES,
     output: Annotated[FileName | None, Setting("Write the calibrated network here.", python_only=True)] = None,
 ) -> Calibration:
     """Each link's cuts a year and repair time, with intervals, and the links that seem to share a duct.
@@ -144,7 +145,7 @@ def calibrate(
     read = read_tickets(tickets, study.physical)
     run.note(*read.warnings)
     run.note_idle(SEARCHING, "there is nothing to search for")
-    span = _years(run, read, years)
+    span = years_covered(read, years, run.note)
     if stated := sum(
         link.unavailability is not None or link.cuts_per_year is not None for link in study.physical.links
     ):
@@ -162,18 +163,3 @@ def calibrate(
         within_minutes=within_minutes,
         kinds=read.kinds,
     )
-
-
-def _years(run: Run, tickets: Tickets, given: float | None) -> float:
-    count, span = len(tickets.start), float(tickets.start[-1] - tickets.start[0]) / HOURS_PER_YEAR
-    if given is not None:
-        if span > 1.05 * given:
-            cause = f"its tickets span {figure(span)} years, and `years` is {given:g}"
-            raise InputError(cause, "Give the time that they cover, or correct the dates.", tickets.source)
-        return given
-    if count < 3 or span < 1 / 52:
-        raise InputError("these tickets do not tell how long a time they cover", "Pass `years`.", tickets.source)
-    # The first and the last of random times each lie one mean gap inside the time that was covered.
-    years = span * (count + 1) / (count - 1)
-    run.note(f"The tickets are taken to cover {figure(years)} years, from their dates. Pass `years` if that is not so.")
-    return years

@@ -168,6 +168,7 @@ class _Options(TypedDict, total=False):
     sites: str | PathLike[str] | None
     include_status: Sequence[str]
     edges: Literal["great-circle", "straight"]
+    mends: Sequence[str]
     columns: Mapping[str, str] | Sequence[str]
     time_limit: float | None
     threads: int | None
@@ -265,6 +266,9 @@ def route(
     max_ms: float | None = ...,
     max_breach: float | None = ...,
     max_tries: int | None = ...,
+    cost_per_km: float | None = ...,
+    fixed_cost: float | None = ...,
+    along: str | PathLike[str] | None = ...,
     **settings: Unpack[_Options],
 ) -> Routing: ...
 @overload
@@ -297,6 +301,9 @@ def route(
     max_ms: float | None = ...,
     max_breach: float | None = ...,
     max_tries: int | None = ...,
+    cost_per_km: float | None = ...,
+    fixed_cost: float | None = ...,
+    along: str | PathLike[str] | None = ...,
     **settings: Unpack[_Options],
 ) -> Routing: ...
 @overload
@@ -442,6 +449,7 @@ def calibrate(
     sites: str | PathLike[str] | None = ...,
     include_status: Sequence[str] = ...,
     edges: Literal["great-circle", "straight"] = ...,
+    mends: Sequence[str] = ...,
     columns: Mapping[str, str] | Sequence[str] = ...,
     **settings: Unpack[_RunOptions],
 ) -> Calibration: ...
@@ -465,6 +473,7 @@ def read_network(
     sites: str | PathLike[str] | None = ...,
     include_status: Sequence[str] = ...,
     edges: Literal["great-circle", "straight"] = ...,
+    mends: Sequence[str] = ...,
     columns: Mapping[str, str] | Sequence[str] = ...,
 ) -> Network: ...
 def risk_model(network: _Network, risk: _Risk = ..., **settings: Unpack[_Options]) -> RiskModel: ...
@@ -549,6 +558,9 @@ class Methods:
         max_ms: float | None = ...,
         max_breach: float | None = ...,
         max_tries: int | None = ...,
+        cost_per_km: float | None = ...,
+        fixed_cost: float | None = ...,
+        along: str | PathLike[str] | None = ...,
         **settings: Unpack[_Options],
     ) -> Routing: ...
     def vulnerability(

@@ -61,12 +61,14 @@ _MILANO_EAST, _ROMA_NORTH = (9.42, 45.42), (12.42, 42.12)
 """Where two cables that left a city in one trench part."""
 _TORTONA = (8.87, 44.9)
 _CABLES: dict[str, list[str | tuple[float, float]]] = {
-    "coast": ["MI", _TORTONA, "GE", (9.85, 44.2), "PI", (11.15, 42.8), _ROMA_NORTH, "RM"],
-    "hills": ["MI", _MILANO_EAST, (10.33, 44.8), "BO", "FI", (12.1, 42.9), _ROMA_NORTH, "RM"],
-    "plain": ["MI", _MILANO_EAST, "VR", "VE", (11.79, 45.07), "BO"],
-    "south": ["BO", (12.5, 44.03), "AN", (13.8, 42.9), "PE", (15.5, 41.45), "BA", "NA", (13.8, 41.5), "RM"],
+    "coast": ["MI", (9.1, 45.15), _TORTONA, (8.85, 44.65), "GE", (9.3, 44.5), (9.95, 44.25), (10.35, 43.95), "PI",
+              (11.2, 42.85), _ROMA_NORTH, "RM"],
+    "hills": ["MI", _MILANO_EAST, (10.33, 44.8), "BO", (11.2, 44.15), "FI", (12.1, 42.9), _ROMA_NORTH, "RM"],
+    "plain": ["MI", _MILANO_EAST, "VR", (11.7, 45.55), "VE", (12.1, 45.45), (11.79, 45.07), "BO"],
+    "south": ["BO", (12.45, 43.95), (13.2, 43.6), "AN", (13.7, 42.9), "PE", (14.3, 42.2), (15.4, 41.4), "BA",
+              (15.3, 41.0), "NA", (13.8, 41.5), "RM"],
     "spur": ["TO", (8.2, 44.9), _TORTONA],
-}
+}  # fmt: skip
 CONTRACTS: StarterRows = [
     {"id": id, "source": source, "target": target, "availability": wanted, "monthly_charge": charge}
     for id, source, target, wanted, charge in (

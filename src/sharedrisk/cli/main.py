@@ -13,6 +13,7 @@ import typer
 from sharedrisk import __version__
 from sharedrisk.cli.flags import with_flags
 from sharedrisk.cli.interrupts import INTERRUPTED, leaving_promptly
+from sharedrisk.cli.serving import serve
 from sharedrisk.cli.streams import tell, unwritable, write_out
 from sharedrisk.model.errors import BadRowsError, SharedRiskError
 from sharedrisk.model.settings import spelling
@@ -30,7 +31,7 @@ def sharedrisk(
 ) -> None:
     """How exposed a network is when its links fail together, why, and what to do about it.
 
-    Start with `sharedrisk assess`, which runs a built-in example.
+    Start with `sharedrisk serve`, or with `sharedrisk assess`, which runs a built-in example.
     """
 
 
@@ -38,6 +39,7 @@ def application(wanted: Collection[str] = COMMANDS) -> typer.Typer:
     """Only the wanted commands are imported and get their options. The others are merely listed."""
     app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="markdown")
     app.callback()(sharedrisk)
+    app.command(rich_help_panel="For planners")(serve)
     for name, command in COMMANDS.items():
         panel = "For planners" if command.leads else "For specialists"
         if name in wanted:

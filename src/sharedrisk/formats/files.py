@@ -30,6 +30,7 @@ _MARKS = (
 _DECLARED = re.compile(rb"""<\?xml[^>]{0,80}encoding=["']([\w.-]{1,40})["']""")
 _ABOVE = re.compile(r"(?:\s++|//[^\n]*+)*+")
 _PIECE = 1 << 22
+_confined: list[Path] = []
 
 
 @dataclass(frozen=True)
@@ -142,6 +143,20 @@ def _similar_file(path: Path) -> str:
 def require_name(name: str) -> None:
     if "\0" in name:
         raise InputError(f"the file name {quoted(name)} holds a NUL character", "Take it out.")
+    for folder in _confined:
+        require_inside(Path(name), folder)
+
+
+def confine(folder: Path) -> None:
+    """From now on this process opens no user's file outside the folder."""
+    _confined.append(folder.resolve())
+
+
+def require_inside(path: Path, folder: Path) -> None:
+    """Symbolic links are followed."""
+    if "\0" in str(path) or not Path(os.path.realpath(path)).is_relative_to(folder):
+        name = str(path).removeprefix(f"{folder}{os.sep}")
+        raise InputError(f"{quoted(name)} lies outside the folder that is served", "Copy it into that folder.")
 
 
 def require_writable(path: FileName) -> None:

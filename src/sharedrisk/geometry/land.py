@@ -1,4 +1,4 @@
-"""The outlines of countries around a network, from Natural Earth at 1:50 million."""
+"""The outlines of countries around a network, from Natural Earth at 1:50 million, and towns from GeoNames."""
 
 import gzip
 import json
@@ -12,6 +12,14 @@ import shapely
 from sharedrisk.runtime.arrays import Floats
 
 _ATLAS = Path(__file__).parent / "vendor" / "countries-50m.json.gz"
+TOWNS = _ATLAS.with_name("towns.json.gz")
+
+
+@cache
+def towns() -> tuple[list[str], Floats]:
+    """Their names and places, the largest first."""
+    names, hundredths = json.loads(gzip.decompress(TOWNS.read_bytes()))
+    return names, np.array(hundredths).T / 100
 
 
 def land_within(south_west: Floats, north_east: Floats) -> list[list[list[list[float]]]]:

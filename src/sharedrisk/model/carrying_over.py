@@ -9,7 +9,7 @@ import numpy as np
 
 from sharedrisk.model.errors import counted, listed
 from sharedrisk.model.linksets import LinkSets
-from sharedrisk.model.network import Link, Network
+from sharedrisk.model.network import BESIDE, Link, Network
 from sharedrisk.model.risks import RiskTable
 from sharedrisk.runtime.arrays import Floats, Ints, rows_of, starts_of
 
@@ -27,9 +27,11 @@ def carried_over(table: RiskTable, before: Network, after: Network) -> RiskTable
 
     if after is before:
         return table
-    new = [link for link in after.links if link.id not in before.link_index and link.copy_of is None]
+    added = [link for link in after.links if link.id not in before.link_index and link.copy_of is None]
+    new = [link for link in added if link.attributes.get(BESIDE) not in before.link_index]
     stand_ins = dict(zip((link.id for link in new), _stand_ins(before, new), strict=True))
-    ids = [link.copy_of or link.id for link in after.links]
+    beside = {link.id: str(link.attributes[BESIDE]) for link in added if link.id not in stand_ins}
+    ids = [link.copy_of or beside.get(link.id, link.id) for link in after.links]
     origins = LinkSets.of(stand_ins.get(id) or [before.link_index[id]] for id in ids)
 
     def matrix(sets: LinkSets) -> csr_array:
@@ -51,6 +53,11 @@ def carried_over(table: RiskTable, before: Network, after: Network) -> RiskTable
     sets = LinkSets(starts_of(np.bincount(row, minlength=len(table))), link.astype(np.int32))
     chances = {row: _chances(table, row, sets[row], origins) for row in table.link_probabilities}
     notes = _assumed(table, before, after, new if len(regrouped) < len(table) else [])
+    if beside:
+        notes.append(
+            f"{table.source or 'The risk table'} is a finished list of risks. To be cautious, a tail and each piece of "
+            "a span fail whenever that span does."
+        )
     return replace(
         table, fingerprint=after.fingerprint, sets=sets, link_probabilities=chances, warnings=(*table.warnings, *notes)
     )

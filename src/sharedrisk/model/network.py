@@ -36,6 +36,8 @@ Installation = Literal["buried", "aerial", "submarine"]
 ALL_TRENCHES = "trenches"
 BACKUP_HOURS = "backup_hours"
 """A site's attribute. While changes are weighed, a version of a link has it too, followed by an end's id."""
+BESIDE = "beside"
+"""An attribute of a piece of a link, or of a tail that joins one: that link, whose listed risks it takes."""
 ON_OFFER = "on offer"
 """While changes are weighed: an attribute of the new links."""
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from sharedrisk.geometry.land import land_within
+from sharedrisk.geometry.land import land_within, towns
 from sharedrisk.geometry.surface import EARTH_RADIUS_KM, KM_PER_DEGREE
 from sharedrisk.model.hazard_map import HazardMap
 from sharedrisk.model.network import Network
@@ -15,6 +15,7 @@ from sharedrisk.report.simplifying import simplified
 from sharedrisk.runtime.arrays import Floats, starts_of
 
 MOST_POINTS = 100_000
+_MOST_TOWNS = 400
 _DEGREE_STEP = 1e-6
 _LEAST_MARGIN_DEGREES = 12.0
 _LAND_DETAIL = 4000
@@ -60,6 +61,7 @@ class Chart:
             "groups": list(network.groups.items()),
             **self._routes(),
             "land": self._land(),
+            "towns": self._towns(),
             "hazards": [self._raster(picture, strength) for picture, strength in pictures if picture],
         }
 
@@ -90,6 +92,18 @@ class Chart:
         coasts = shapely.simplify(np.array(rings, object), extent / _LAND_DETAIL, preserve_topology=False)
         sizes = shapely.get_num_coordinates(coasts)
         return packed_lines(starts_of(sizes[sizes > 3]), shapely.get_coordinates(coasts[sizes > 3])[:, ::-1], 0.01)
+
+    def _towns(self) -> list[tuple[str, float, float]]:
+        """The largest in and around the network."""
+        places = [node.position for node in self.network.nodes if node.position]
+        if self.network.planar or not places:
+            return []
+        (names, at), drawn = towns(), self.on_map(np.array(places, float))
+        margin = max(0.2 * np.ptp(drawn, axis=0).max(), 0.5)
+        is_near = (
+            np.abs(self.on_map(at) - np.clip(self.on_map(at), drawn.min(axis=0), drawn.max(axis=0))) < margin
+        ).all(axis=1)
+        return [(names[town], at.item(town, 0), at.item(town, 1)) for town in np.flatnonzero(is_near)[:_MOST_TOWNS]]
 
     def _raster(self, picture: HazardMap, strength: float) -> dict[str, Any]:
         """Shades from 0 to 9, over the two orders of magnitude below the densest places of a strong hazard."""

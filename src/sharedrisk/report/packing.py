@@ -18,7 +18,7 @@ _MOST_PLAIN = 3_000_000
 
 def packed(numbers: ArrayLike) -> str:
     """Each integer's step from the one before, as the base-64 variable-length quantities of source maps."""
-    return _quantities(np.diff(np.asarray(numbers, np.int64), prepend=0))[0]
+    return _quantities(np.diff(np.asarray(numbers, np.int64), prepend=0).view(np.int64))[0]
 
 
 def _quantities(steps: Ints) -> tuple[str, Ints]:

@@ -48,7 +48,7 @@ def as_page(result: Result) -> str:
         version=__version__,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        style=bundle.style(),
+        style=bundle.report_style(),
         data=packed_document(_data(result, view, [table for table in tables if len(table.rows)])),
     )
 

@@ -81,7 +81,9 @@ def _connection(row: PageRow, walks: Iterator[str], digits: int) -> dict[str, An
         "ends": plain(row["ends"]),
         "routes": [_route(route, next(walks), digits) for route in row["routes"]],
         "floor": plain(row.get("floor"), digits),
-        "causes": {cause: plain(part, max(digits - 4, 3)) for cause, part in (row.get("by_cause") or {}).items() if part},
+        "causes": {
+            cause: plain(part, max(digits - 4, 3)) for cause, part in (row.get("by_cause") or {}).items() if part
+        },
     }
 
 

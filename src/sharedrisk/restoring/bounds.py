@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from sharedrisk.restoring.losses import Losses
 from sharedrisk.runtime.arrays import Floats, Ints, rows_of
@@ -148,6 +147,7 @@ def _tangents(losses: Losses, work: Work) -> list[tuple[float, float]]:
     the hours, so its tangent at any budget holds for all.
     """
     import highspy
+    from scipy import sparse
 
     from sharedrisk.capacity.flow_program import new_solver
 

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from sharedrisk.model.availability import LinkPaths
 from sharedrisk.model.events import HOURS_PER_YEAR, EventSet
@@ -52,6 +51,8 @@ class Moment(NamedTuple):
 
 class Circuits:
     def __init__(self, routes: Sequence[LinkPaths], link_count: int) -> None:
+        from scipy import sparse
+
         paths, self._first = list(chain.from_iterable(routes)), starts_of(map(len, routes))
         links = np.fromiter(chain.from_iterable(paths), np.int64)
         self._links = sparse.csr_array(
@@ -86,6 +87,8 @@ class FurtherCuts:
     """The chance that any event strikes some links within a time."""
 
     def __init__(self, events: EventSet, link_count: int) -> None:
+        from scipy import sparse
+
         sets, self._rates = events.sets, events.rates / HOURS_PER_YEAR
         shape = (len(sets), link_count)
         self._events = sparse.csr_array((np.ones(len(sets.links), np.int8), sets.links, sets.starts), shape).T.tocsr()

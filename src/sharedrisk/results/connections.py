@@ -120,6 +120,8 @@ class Route(Connection):
     targets: tuple[str, ...] | None = field(default=None, kw_only=True)
     sellable_availability: float | None = field(default=None, kw_only=True)
     """For a quote: the highest usual target whose chance of a breach in a year is acceptable, if any is."""
+    tails: tuple[Any, ...] | None = field(default=None, kw_only=True)
+    """Where an end lies off the network: the links to build, each with its `node`, `km` and `cost`."""
 
     @property
     def gap(self) -> float:

@@ -167,10 +167,12 @@ def overridden(given: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[st
 def _networks(given: Mapping[str, Any]) -> tuple[Network, Network]:
     """The top layer and the fibres. Settings for reading are those of the fibres."""
     settings = NetworkSettings(**among(given, READING))
-    if "over" not in given:
-        network = load_network(given["network"], settings)
-        return network, network
-    return replace(load_network(given["network"], NetworkSettings())), load_network(given["over"], settings)
+    fibres = load_network(given.get("over", given["network"]), settings)
+    if "tickets" in given:
+        from sharedrisk.study.tickets import with_tickets
+
+        fibres = with_tickets(fibres, given["tickets"])
+    return replace(load_network(given["network"], NetworkSettings())) if "over" in given else fibres, fibres
 
 
 def file_names(given: Any) -> Iterator[str]:

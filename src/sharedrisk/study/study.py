@@ -137,6 +137,22 @@ def study_of(given: dict[str, Any]) -> Study:
     return _from_file(network, rest) if is_study_file(network) else _assembled(Inputs.read(given, {}))
 
 
+def on_network(study: Study, network: Network) -> Study:
+    """The same hazards and assumptions on a variant of its only layer, with no demands."""
+    return _altered(study, network=network, physical=network, demands=None, _models={})
+
+
+def with_commands(study: Study, commands: Mapping[str, Mapping[str, Any]]) -> Study:
+    """The same study, whose risks stay weighed, with other arguments for single commands."""
+    return _altered(study, _inputs=replace(study._inputs, commands=commands))
+
+
+def _altered(study: Study, **fields: Any) -> Study:
+    twin = object.__new__(Study)
+    vars(twin).update(vars(study) | fields)
+    return twin
+
+
 def _from_file(path: FileName, overrides: Mapping[str, Any]) -> Study:
     given, commands = read_study_file(path)
     changes = {"changes": given["changes"] + as_list(overrides.get("changes"))}

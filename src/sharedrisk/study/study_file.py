@@ -19,7 +19,7 @@ from sharedrisk.study.inputs import file_names
 from sharedrisk.study.registry import COMMANDS
 from sharedrisk.study.settings import OF_A_STUDY, parameters_of, setting_of
 
-_FILES = ("network", "over", "demands", "credits")
+_FILES = ("network", "over", "demands", "credits", "tickets")
 _BUILT_IN = ("topohub:", "builtin", "random-disk")
 _KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "a text in quotes"}
 

@@ -6,18 +6,18 @@ from collections import Counter
 from collections.abc import Container, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from sharedrisk.analyses.invest.problem import Offers, Problem
-from sharedrisk.formats.files import FileName, Source
-from sharedrisk.formats.gis.opening import read_drawing
+from sharedrisk.formats.files import FileName
+from sharedrisk.formats.gis.opening import read_lines
 from sharedrisk.hazards.settings import DEFAULT_SHARED_WITHIN_KM
 from sharedrisk.hazards.trenches import shared_stretches
 from sharedrisk.model.carrying_over import cheapest_links
 from sharedrisk.model.changes import Change, apply_changes
-from sharedrisk.model.errors import InputError, counted, listed, short_source
+from sharedrisk.model.errors import counted, listed, short_source
 from sharedrisk.model.network import Network
 from sharedrisk.model.places import Places
 from sharedrisk.model.risks import MINUTES_PER_YEAR, RiskModel
@@ -65,7 +65,7 @@ def proposed(
     if tariff.per_sea_km is None:
         tariff = replace(tariff, per_sea_km=_SEA_PRICE * tariff.per_km)
     if os.fspath(along) != "land":
-        links = rerouted(network, straight, tariff, _roads(along, network.planar))
+        links = rerouted(network, straight, tariff, read_lines(along, network.planar))
         if lost := len(straight) - len(links):
             run.note(
                 f"{along}: its lines do not connect the ends of {counted(lost, 'new link')}, which are not offered."
@@ -79,13 +79,6 @@ def proposed(
         else ""
     )
     return Offers((), links, tariff, about=f"New links keep to land{longer.replace(' and ', ' and are ', 1)}{at_sea}.")
-
-
-def _roads(path: FileName, planar: bool) -> list[Any]:
-    shapes = [each.geometry for each in read_drawing(Source.open(path), planar).features if each.geometry is not None]
-    if not (lines := [shape for shape in shapes if shape.geom_type.endswith("LineString")]):
-        raise InputError("it holds no lines", "Give a GIS file of roads, or `along=land`.", os.fspath(path))
-    return lines
 
 
 def shared_trenches(study: Study, changed: Network, built: Sequence[Change]) -> list[str]:

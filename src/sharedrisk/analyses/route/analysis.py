@@ -11,8 +11,10 @@ from sharedrisk.analyses.route.obstacles import obstacles
 from sharedrisk.analyses.route.quote import Sites, quote, sites_at_ends
 from sharedrisk.analyses.route.result import Routing
 from sharedrisk.analyses.route.rules import Distance, GroupsLike, routing_rules
+from sharedrisk.analyses.route.tails import Tail, points_among, with_tails
+from sharedrisk.analyses.route.tails_built import Tails
 from sharedrisk.analyses.route.wavelengths import with_wavelengths
-from sharedrisk.analyses.shared import End, JointFunction, Start, by_function, note_open_searches, note_shortcuts
+from sharedrisk.analyses.shared import Along, End, JointFunction, Start, by_function, note_open_searches, note_shortcuts
 from sharedrisk.model.demands import Demand, Demands
 from sharedrisk.model.errors import (
     InputError,
@@ -21,15 +23,17 @@ from sharedrisk.model.errors import (
     exactly_one,
     located,
     require_choice,
+    require_not_negative,
     require_positive,
     require_probability,
 )
 from sharedrisk.model.latency import length_limits
-from sharedrisk.model.network import Network
-from sharedrisk.model.paths import Path, aligned
+from sharedrisk.model.network import Network, Node
+from sharedrisk.model.paths import KM_PER_MS, Path, aligned
 from sharedrisk.model.settings import Setting
 from sharedrisk.model.written_paths import Steps, path_by_links, paths_by_nodes
 from sharedrisk.outages.fewest import fewest_outages
+from sharedrisk.planning.investing.new_links import Tariff
 from sharedrisk.routing.answers import Answers
 from sharedrisk.routing.link_distances import link_distances
 from sharedrisk.routing.methods import FOR_TWO_PATHS_AT_MOST, METHODS
@@ -43,7 +47,7 @@ from sharedrisk.routing.targets import fewest_paths
 from sharedrisk.routing.task import Task
 from sharedrisk.runtime.arrays import Floats
 from sharedrisk.runtime.stopwatch import Stopwatch
-from sharedrisk.study.inputs import DemandsLike, DemandsSetting
+from sharedrisk.study.inputs import DemandsLike, DemandsSetting, as_list
 from sharedrisk.study.run import Run
 from sharedrisk.study.settings import CreditsSetting, RepairTimesSetting, WindowSetting
 from sharedrisk.study.study import Study
@@ -59,7 +63,7 @@ def route(
     *,
     all_pairs: Annotated[bool, Setting("Route between all pairs of nodes.")] = False,
     demands: DemandsSetting = None,
-    paths: Annotated[int | None, Setting("Default: 1, or 2 with `distance` or `primary`.", "K")] = None,
+    paths: Annotated[int | None, Setting("Default: 1, or 2 with `distance`, `primary` or a point.", "K")] = None,
     disjoint: Annotated[
         Disjoint | None, Setting("What paths may not share: link (default), node, srlg or none.", "WHAT")
     ] = None,
@@ -82,23 +86,33 @@ def route(
     credits: CreditsSetting = None,
     repair_times: RepairTimesSetting = "lognormal",
     origins: Annotated[
-        Sites, Setting("A site at one end. May be repeated.", "NODE", repeated=True, name="from")
+        Sites,
+        Setting(
+            "A site at one end, which may be repeated; or a place off the network.",
+            "NODE|LON,LAT",
+            repeated=True,
+            name="from",
+        ),
     ] = None,
     destinations: Annotated[
-        Sites, Setting("A site at the other end. May be repeated.", "NODE", repeated=True, name="to")
+        Sites, Setting("The same for the other end.", "NODE|LON,LAT", repeated=True, name="to")
     ] = None,
     max_ms: Annotated[float | None, Setting("A limit on each path's latency, one way.", "MS")] = None,
     max_breach: Annotated[
         float | None, Setting("For a quote: the chance of a breach in a year that you accept. Default: 0.05.", "P")
     ] = None,
     max_tries: Annotated[int | None, Setting("With `method=aco`: an ant gives up after so many draws.", "N")] = None,
+    cost_per_km: Annotated[float | None, Setting("Of a tail to a place off the network. Default: 1.", "COST")] = None,
+    fixed_cost: Annotated[float | None, Setting("Added to each tail.", "COST")] = None,
+    along: Along = None,
 ) -> Routing:
     """The safest paths for one connection, for all pairs of nodes, or for a table of demands.
 
     The exact method proves its answer or states a lower bound. The problem is NP-hard (Tasnádi, Vass and Gaskó 2025).
     `paths` is 1 by default, or 2 with a `distance` or a `primary`; `disjoint` is `link`, or `srlg` if that is given.
     With several `origins` or `destinations` it is 2, and the paths spread over those sites. Those two, `max_ms` and
-    `max_breach` each ask for a quote: the highest usual target that one connection can be sold at.
+    `max_breach` each ask for a quote: the highest usual target that one connection can be sold at. An end given
+    as "LON,LAT" gets tails to the best places on the network, one for each of 2 paths.
 
     >>> import sharedrisk
     >>> best = sharedrisk.route("topohub:sndlib/polska", "Gdansk", "Krakow", paths=3, target=0.9999).routes[0]
@@ -119,12 +133,28 @@ def route(
     if fixed and start is None and end is None:
         start, end = fixed.nodes[0], fixed.nodes[-1]
     require_probability(max_breach, "`max_breach`")
-    sites = None
+    for setting, amount in (("`cost_per_km`", cost_per_km), ("`fixed_cost`", fixed_cost)):
+        require_not_negative(amount, setting)
+    if run.given & {"start", "all_pairs", "demands"} and not run.given & {"origins", "destinations"}:
+        origins = destinations = None  # A study file's own quote gives way to what this call asks.
+    sites, tails = None, tuple[Tail, ...]()
     if origins is not None or destinations is not None:
         others = {"`start` `end`": start is not None or end is not None, "`all_pairs`": all_pairs}
         at_most_one({"`origins`": True, **others, "`demands`": demands is not None, "`primary`": bool(fixed)})
-        sites = sites_at_ends(study.network, origins, destinations)
+        given = [
+            points_among(study.network, run, *each) for each in (("origins", origins), ("destinations", destinations))
+        ]
+        if all(given) and any(isinstance(each, Node) for each in given):
+            paths, avoid = 2 if paths is None else paths, (avoid_nodes, avoid_links)
+            ends = [each if isinstance(each, Node) else _first_site(study.network, each) for each in given]
+            longest = min(np.inf if max_km is None else max_km, (max_ms or np.inf) * KM_PER_MS)
+            rules = routing_rules(study, run, np.zeros((0, 2), np.int64), paths, None, None, None, None, max_km, avoid)
+            tariff = Tariff(1.0 if cost_per_km is None else cost_per_km, fixed=fixed_cost or 0.0)
+            study, tails = with_tails(study, run, ends, replace(rules, max_km=longest), tariff, along)
+        sites = sites_at_ends(study.network, *(each.id if isinstance(each, Node) else each for each in given))
         start, end = (study.network.nodes[each[0]].id for each in sites)
+    if not tails:
+        run.note_idle(["cost_per_km", "fixed_cost", "along"], "it is for tails, and both ends lie on the network")
     is_multihomed = sites is not None and max(map(len, sites)) > 1
     if is_multihomed and (distance is not None or joint_availability):
         raise contradiction("several sites at an end", "`distance` or a joint function", "Name one site at each end.")
@@ -137,6 +167,8 @@ def route(
         with located("`primary`"):
             (fixed,) = aligned(study.network, [fixed], *(study.network.nodes[node].id for node in pairs[0]))
     rules = routing_rules(study, run, pairs, paths, disjoint, srlg, distance, fixed, max_km, (avoid_nodes, avoid_links))
+    if tails and disjoint is None and srlg is None and distance is None:
+        rules = replace(rules, share_bridges=True)
     if fixed and isinstance(method, str) and method != "exact":
         raise contradiction("`primary`", f"`method={name}`", "Only the exact method keeps a given path.")
     if method in FOR_TWO_PATHS_AT_MOST and rules.paths > 2:
@@ -174,6 +206,11 @@ def route(
         run.note_idle(["max_breach"], "a quote is for one connection")
     if offer:
         run.given -= {"window"}
+    built = None
+    if tails and answers.found[0]:
+        built = Tails.of(
+            run, task, wanted.pairs, answers, tails, terms, max_breach, (cost_per_km, fixed_cost) != (None, None), along
+        )
     pricing = priced(run, risks, wanted, answers, terms)
     note_shortcuts(study, run)
     return Routing(
@@ -188,6 +225,7 @@ def route(
         _least_outages=least_outages,
         _wavelengths=lit,
         quote=offer,
+        _tails=built,
         _obstacles=obstacles(searched, asked) if len(wanted) == 1 and not answers.found[0] and not heuristic else (),
         _homes=(homes, starts or []) if homes else None,
         network=study.network,
@@ -209,6 +247,10 @@ def _search(
         else:
             answers = (fewest_paths if has_target else search)(task, heuristic, wanted)
     return answers, least, gaps
+
+
+def _first_site(network: Network, sites: Sites) -> Node:
+    return network.nodes[network.find_node(as_list(sites)[0])]
 
 
 def _primary(network: Network, run: Run, nodes: Path | Steps | None, links: Steps | None, many: bool) -> Path | None:

@@ -10,6 +10,7 @@ import numpy as np
 from sharedrisk.analyses.review.pricing import Pricing
 from sharedrisk.analyses.review.verdict import contract_assumptions
 from sharedrisk.analyses.route.quote import Quote
+from sharedrisk.analyses.route.tails_built import Tails
 from sharedrisk.model.availability import packed
 from sharedrisk.model.demands import Demands
 from sharedrisk.model.errors import counted, listed
@@ -55,6 +56,7 @@ class Routing(RiskResult):
     _pricing: Pricing
     _least_outages: Floats | None
     quote: Quote | None = None
+    _tails: Tails | None = None
     _homes: tuple[Multihoming, Sequence[int]] | None = None
     """Where the ends have several sites: those, and the one that each path starts at."""
     _obstacles: Sequence[str] = ()
@@ -80,6 +82,8 @@ class Routing(RiskResult):
             route = replace(route, paths=tuple(own.get(n, path) for n, path in enumerate(route.paths)))
         if self.quote:
             route = replace(route, sellable_availability=self.quote.availability)
+        if self._tails:
+            route = replace(route, tails=self._tails.used)
         if self._least_outages is not None:
             route = replace(route, minimized="outages", lower_bound=self._least_outages.item(row))
         if not task.near and not task.rules.groups and isnan(allowed):
@@ -105,8 +109,9 @@ class Routing(RiskResult):
 
     def _json(self) -> dict[str, Any]:
         routes = [route.to_dict() for route in self.routes]
+        tails = self._tails.to_dict() if self._tails else {}
         quote = {"quote": self.quote.to_dict()} if self.quote else {}
-        return {"method": self.method, "search_seconds": self.search_seconds, "routes": routes, **quote}
+        return {"method": self.method, "search_seconds": self.search_seconds, "routes": routes, **quote, **tails}
 
     def summary(self) -> str:
         best = "safest" if self._least_outages is None else "to have the fewest outages"
@@ -117,7 +122,8 @@ class Routing(RiskResult):
         return f"{found.sum():,} of {counted(len(found), 'connection')} routed, {proven.sum():,} proven {best}"
 
     def tables(self) -> dict[str, Records]:
-        return self._tables_of(list(self.routes)) | ({"offers": self.quote.rows()} if self.quote else {})
+        tails = {"tails": self._tails.table(self.network, self.currency).records()} if self._tails else {}
+        return self._tables_of(list(self.routes)) | ({"offers": self.quote.rows()} if self.quote else {}) | tails
 
     def _preview(self) -> dict[str, Records]:
         return self._tables_of(self.routes[: ROWS_SHOWN + 1])
@@ -141,12 +147,16 @@ class Routing(RiskResult):
         blamed = ((route, route.blocking_risks or ()) for route in routes)
         tables = [
             Table("routes", "Connections", [*(c.extra() if is_one else c for c in columns), *lines], rows),
+            *([self._tails.table(self.network, currency)] if self._tails else []),
             *([self.quote.table()] if self.quote else []),
             risks_by_connection(self.network, "risks in the way of the target", blamed),
             *causes_of(routes, "these routes" if len(routes) == len(rows) else f"the first {len(routes):,} routes"),
         ]
         details = [f"The method is {self.method}.", *contract_assumptions(self._pricing)]
-        return View("Routes", f"{self.summary()}.", self._sentences(routes), tables, details=details)
+        view = View("Routes", f"{self.summary()}.", self._sentences(routes), tables, details=details)
+        if not self._tails:
+            return view
+        return replace(view, planned=[tail.link for tail in self._tails.used], assumed=[self._tails.assumed])
 
     def _cells(self, route: Route, row: int) -> dict[str, Any]:
         cells = connection_cells(self.network, route) | {"verdict": VERDICTS[route.meets_target], "floor": route.floor}
@@ -186,6 +196,7 @@ class Routing(RiskResult):
             )
             sentences.append(f"{start}{breach if self._pricing.by_row else ''}.")
         sentences += [self.quote.sentence()] if self.quote else []
+        sentences += self._tails.sentences(self.currency, self.per_event) if self._tails else []
         if self._pricing.has_charges:
             sentences.append(f"Expect {money(credits.sum(), self.currency)} a year in credits on these routes.")
         aside = [route for route in routes if route.set_aside]

@@ -8,7 +8,7 @@ from typing import Any
 
 from sharedrisk.formats.archives import ZIP, Archive
 from sharedrisk.formats.documents import parse_json, parse_xml
-from sharedrisk.formats.files import Source
+from sharedrisk.formats.files import FileName, Source
 from sharedrisk.formats.gis.gdal import MAGIC, SIDECARS, read_with_gdal
 from sharedrisk.formats.gis.geojson import is_geojson, read_geojson
 from sharedrisk.formats.gis.kml import read_kml
@@ -33,6 +33,14 @@ def read_drawing(source: Source, planar: bool) -> Drawing:
         found = [file for file in beside if file.is_file() and file.stat().st_size]
         return read_with_gdal(source, {file.suffix.lower(): Source.open(file).data for file in found}, planar)
     return _from_text(source, planar)
+
+
+def read_lines(path: FileName, planar: bool) -> list[Any]:
+    """Roads for new links to follow."""
+    shapes = [each.geometry for each in read_drawing(Source.open(path), planar).features if each.geometry is not None]
+    if not (lines := [shape for shape in shapes if shape.geom_type.endswith("LineString")]):
+        raise InputError("it holds no lines", "Give a GIS file of roads, or `along=land`.", str(path))
+    return lines
 
 
 def together(name: str, drawings: Sequence[Drawing]) -> Drawing:

@@ -24,6 +24,7 @@ from sharedrisk.model.placement import Lengths, Unplaced, adjusted
 from sharedrisk.model.settings import Setting
 from sharedrisk.runtime.collector import collector_paused
 from sharedrisk.topology.building import JUNCTION_SNAP_KM, built, survey_of
+from sharedrisk.topology.mends import Mend, marked, redrawn
 
 
 class Graph(Protocol):
@@ -50,7 +51,11 @@ class NetworkSettings:
     crossings: Annotated[bool, Setting("With junctions, also join lines where they cross.")] = False
     sites: Annotated[
         FileName | None,
-        Setting("The points that are sites, as a pattern or a file; others become part of a route.", "PATTERN|FILE"),
+        Setting(
+            "The points that are sites, as a pattern or a file; others become part of a route.",
+            "PATTERN|FILE",
+            is_file=True,
+        ),
     ] = None
     include_status: Annotated[
         Sequence[str], Setting("Also count links with this status, such as planned, or all.", "STATUS", repeated=True)
@@ -58,6 +63,12 @@ class NetworkSettings:
     edges: Annotated[
         Edges, Setting("Between two vertices: great-circle (the default), or straight as a GIS draws it.", "HOW")
     ] = "great-circle"
+    mends: Annotated[
+        Sequence[str],
+        Setting(
+            "Correct the map at a place: join, site, not-site or aerial.", "'WHAT LON,LAT'", repeated=True, name="mend"
+        ),
+    ] = ()
     columns: Annotated[
         Mapping[str, str] | Sequence[str],
         Setting("Which field a column of any table is, or ignore.", "HEADING=FIELD", repeated=True, name="column"),
@@ -96,14 +107,20 @@ def _with_topology(network: Network, settings: NetworkSettings) -> Network:
     if junctions and survey_of(network).undrawn_links.issuperset(network.link_index):
         note = f"No link of {network.source or 'the network'} has a drawn route, so `junctions` changes nothing."
         network, junctions = replace(network, warnings=(*network.warnings, note)), False
+    mends = list(map(Mend.of, [settings.mends] if isinstance(settings.mends, str) else settings.mends))
+    if mends:
+        network.require_places("`mends`")
     if not junctions and settings.sites is None:
-        return network
+        return marked(network, mends, False)
     snap_km = JUNCTION_SNAP_KM if settings.snap is None else settings.snap
     network, choice = chosen_sites(network, settings.sites)
+    if junctions:
+        network, choice = redrawn(network, choice, mends)
     network = replace(network, links=[_without_totals(link) for link in network.links])
     found = built(network, choice, snap_km if junctions else survey_of(network).snap_km, junctions, settings.crossings)
     outdated = set(implausibilities(network)) - set(implausibilities(found))
-    return replace(found, warnings=tuple(note for note in found.warnings if note not in outdated))
+    found = replace(found, warnings=tuple(note for note in found.warnings if note not in outdated))
+    return marked(found, mends, junctions)
 
 
 def _without_totals(link: Link) -> Link:

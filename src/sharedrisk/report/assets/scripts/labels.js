@@ -1,9 +1,11 @@
 /* Names on the map. Each stands beside a dot of its own, and only where no other site could be taken for it. */
 
+import { DATA } from "./data.js";
 import { element } from "./dom.js";
 import { SITES } from "./model.js";
 
 const MOST_LABELS = 60;
+const MOST_TOWNS = 25;
 const MOST_TRIED = 400;
 const LONGEST_LABEL = 26;
 const LABEL_HEIGHT = 13;
@@ -37,6 +39,23 @@ function overlap(a, b, margin) {
   return (
     a.left < b.right + margin && b.left < a.right + margin && a.top < b.bottom + margin && b.top < a.bottom + margin
   );
+}
+
+const TOWNS = DATA.towns.map(([name, ...at]) => ({ name, at }));
+
+/* For bearings: the largest towns in view, well clear of the sites and of their names. */
+export function placeTowns(labels, pointOf, size) {
+  const placed = [];
+  for (const site of TOWNS) {
+    const point = pointOf(site);
+    if (point.x < 0 || point.y < 8 || point.y > size.y - 8 || placed.length >= MOST_TOWNS) continue;
+    const [box] = boxesAround(point, ruler.measureText(site.name).width);
+    const isFree = (others, margin) =>
+      others.every((other) => !overlap(box, other.box, margin) && other.point.distanceTo(point) > 20);
+    if (box.right < size.x && isFree(labels, 6) && isFree(placed, 24))
+      placed.push({ site, point, box, text: site.name });
+  }
+  return placed;
 }
 
 /* `first` are the sites that must be named, and `pointOf` gives a site's pixel. */

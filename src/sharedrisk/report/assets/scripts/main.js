@@ -8,6 +8,7 @@ import { DATA } from "./data.js";
 import { details, everything, overview, searchResults } from "./details.js";
 import { byId, fill, quiet } from "./dom.js";
 import { linkFindings } from "./findings.js";
+import { FRAME, serveFrame, tellFrame } from "./framed.js";
 import { RANKED_SITES } from "./labels.js";
 import { wholeList } from "./lists.js";
 import { allRisks, CONNECTIONS, TABLES } from "./model.js";
@@ -97,7 +98,8 @@ function showChoice({ detail }) {
 }
 
 function clickOnMap(place, thing) {
-  if (shown.tab === "whatif") whatIf().click(place, thing);
+  if (FRAME) tellFrame(place, thing);
+  else if (shown.tab === "whatif") whatIf().click(place, thing);
   else if (thing) go(thing.address);
 }
 
@@ -162,6 +164,7 @@ addEventListener("hashchange", () => showChoice({}));
 addEventListener("resize", () => document.body.classList.contains("printing") || drawCurves());
 history.scrollRestoration = "manual";
 showPage();
+if (FRAME && scene) serveFrame(scene.view);
 if (!TABLES.some(({ leads }) => leads)) byId(`table-${TABLES[0]?.name}`)?.classList.remove("further");
 if (location.hash.length > 1) byId("explore").scrollIntoView({ block: "start" });
 // The risks are unpacked once the page is painted, so that the first click need not wait for them.

@@ -2,7 +2,7 @@
 
 import { DATA, unpackLines } from "./data.js";
 import { button, element } from "./dom.js";
-import { placeLabels, RANKED_SITES } from "./labels.js";
+import { placeLabels, placeTowns, RANKED_SITES } from "./labels.js";
 import { LINKS } from "./model.js";
 import { distanceToSegment, drawnLine } from "./sphere.js";
 
@@ -116,10 +116,16 @@ export class NetworkMap {
   drawLabels() {
     this.labels.clearLayers();
     const pointOf = (site) => this.map.latLngToContainerPoint(dotOf(site)[0]);
-    for (const { site, point, box, text } of placeLabels(this.named, pointOf, this.map.getSize())) {
-      const html = element("span", { style: `left: ${box.left - point.x}px; top: ${box.top - point.y}px` }, text);
-      const icon = L.divIcon({ className: "place", html, iconSize: [0, 0] });
-      L.marker(dotOf(site)[0], { icon, interactive: false, keyboard: false }).addTo(this.labels);
+    const named = placeLabels(this.named, pointOf, this.map.getSize());
+    for (const [className, labels] of Object.entries({
+      place: named,
+      town: placeTowns(named, pointOf, this.map.getSize()),
+    })) {
+      for (const { site, point, box, text } of labels) {
+        const html = element("span", { style: `left: ${box.left - point.x}px; top: ${box.top - point.y}px` }, text);
+        const icon = L.divIcon({ className, html, iconSize: [0, 0] });
+        L.marker(dotOf(site)[0], { icon, interactive: false, keyboard: false }).addTo(this.labels);
+      }
     }
   }
 

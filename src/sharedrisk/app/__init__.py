@@ -1,0 +1,1 @@
+"""`serve`: the studies of one folder, in a browser."""
