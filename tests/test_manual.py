@@ -60,9 +60,10 @@ def printed_by(words, cli, request):
     if program == "cd":
         request.getfixturevalue("monkeypatch").chdir(*arguments)
         return ""
-    if "--scheduler" in arguments:  # That is the reader's cluster, so the line is only parsed.
+    # That is the reader's cluster, or runs until it is stopped, so the line is only parsed.
+    if "--scheduler" in arguments or arguments[0] == "serve":
         assert not COMMANDS[arguments[0]].make_context(arguments[0], arguments[1:]).args
-        return ""
+        return "parsed"
     provide(arguments, request)
     outcome = cli(*arguments)
     assert (outcome.status, bool(outcome.out)) == (0, True), f"{shlex.join(words)}\n{outcome.err}"

@@ -33,6 +33,7 @@ ASKED = {
     "upgrade": {"target": 0.99999},
     "compare": BOOK | {"changes": "change.csv"},
     "traffic": BOOK,
+    "outage": BOOK | {"down": ["L10", "L2"], "crews": 1},
     "calibrate": {"tickets": "tickets.csv", "years": 2},
 }
 NEEDED_FOR = {
@@ -81,7 +82,7 @@ def test_every_command_is_asked():
 @pytest.mark.parametrize("command", ASKED)
 def test_each_value_of_each_choice_goes_into_every_output(command):
     found, seeds = list(choices(command)), random.Random(command)
-    assert found or command in ("info", "srlg", "calibrate")
+    assert found or command in ("info", "srlg", "calibrate", "outage")
     for name, value in [("seed", None), *found]:
         more = {"seed": seeds.randrange(100)} | ({name: value} if value else {})
         for patterns, needed in NEEDED_FOR.items():

@@ -17,8 +17,8 @@ HERE = Path(__file__).parent
 RELEASES = sorted(file.parent for file in HERE.glob("*/names.json"))
 BY_WORDS = {" ".join(question.words()): question for question in QUESTIONS}
 
-FREE_TO_CHANGE = {"search_seconds", "sharedrisk", "warnings", "assumptions", "findings"}
-"""Keys that must stay, with whatever value."""
+FREE_TO_CHANGE = {"search_seconds", "sharedrisk", "warnings", "assumptions", "findings", "risks_digest"}
+"""Keys that must stay, with whatever value. The digest follows the last bit of each weight, and so the processor."""
 CORRECTED = {
     "assess": (".investment", ".remedy.unavailability"),  # Its links ran straight, at sea as on land.
     "route": (".sellable_availability", ".quote.availability"),  # It offered more than the mean supports.

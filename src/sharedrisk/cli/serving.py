@@ -15,7 +15,10 @@ def serve(
     port: Annotated[int, typer.Option(metavar="N", help="On 127.0.0.1. Default: 0, which takes a free one.")] = 0,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
 ) -> None:
-    """Let me work in a browser: load and mend a map, assess, quote, plan, and answer an outage."""
+    """Let me work in a browser: load and mend a map, assess, quote, plan, and answer an outage.
+
+    Example: `sharedrisk serve studies`
+    """
     import webbrowser
 
     from sharedrisk.app import server

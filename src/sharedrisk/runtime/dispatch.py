@@ -15,7 +15,6 @@ from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
 
 from sharedrisk.runtime import intrinsics
-from sharedrisk.runtime.jit import OPTIONS, CompilerError
 from sharedrisk.runtime.kernel_cache import Entry
 from sharedrisk.runtime.kernel_digest import kernel_digest
 from sharedrisk.runtime.linking import StopsEarly, entry_point
@@ -31,17 +30,19 @@ class Dispatcher(CPUDispatcher):  # type: ignore[misc]
     Numba's own cache overlooks edits to the functions that a kernel calls, and trusts whatever its files hold.
     """
 
-    def __init__(self, function: Callable[..., Any], allocates: bool, on_miss: Callable[[], None]) -> None:
-        super().__init__(function, targetoptions={**OPTIONS, "no_cfunc_wrapper": True, "_nrt": allocates})
+    def __init__(
+        self, function: Callable[..., Any], options: dict[str, Any], on_miss: Callable[[], None], fault: type[Exception]
+    ) -> None:
+        super().__init__(function, targetoptions={**options, "no_cfunc_wrapper": True})
         options = {**self.targetoptions, "no_cpython_wrapper": True}
         self.callee = CPUDispatcher(function, targetoptions=options, pipeline_class=StopsEarly)
-        self._on_miss = on_miss
+        self._on_miss, self._fault = on_miss, fault
 
     def compile(self, signature: Any) -> Any:
         try:
             return self._compiled(signature)
         except Exception as error:
-            raise CompilerError from error
+            raise self._fault from error
 
     def _compiled(self, signature: Any) -> Any:
         arguments = tuple(sigutils.normalize_signature(signature)[0])

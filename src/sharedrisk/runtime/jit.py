@@ -88,7 +88,8 @@ class Compiled:
                 try:
                     from sharedrisk.runtime.dispatch import Dispatcher
 
-                    self._dispatcher = Dispatcher(self.py_func, self.role == "allocating", _notify)
+                    options = {**OPTIONS, "_nrt": self.role == "allocating"}
+                    self._dispatcher = Dispatcher(self.py_func, options, _notify, CompilerError)
                 except Exception as error:
                     raise CompilerError from error
         return self._dispatcher

@@ -36,7 +36,8 @@ class Assumptions:
         float | None, Setting("Everyday cuts a year on the whole network, such as last year's.", "N")
     ] = None
     site_availability: Annotated[
-        float | None, Setting("Of each site that states none. By default sites never fail.", "A", is_availability=True)
+        float | None,
+        Setting("For sites that state none, such as 99.99%. By default they never fail.", "A", is_availability=True),
     ] = None
 
     def on(self, network: Network, tables: Sequence[RiskTable] = ()) -> dict[str, Any]:

@@ -42,7 +42,7 @@ def invest(
     max_link_km: Annotated[
         float | None, Setting("Offer a new link between every two sites that are closer than this.", "KM")
     ] = None,
-    cost_per_km: Annotated[float | None, Setting("Of such a link. Default: 1.", "COST")] = None,
+    cost_per_km: Annotated[float | None, Setting("The price of a km of new link. Default: 1.", "COST")] = None,
     sea_cost_per_km: Annotated[
         float | None, Setting("Of its part at sea. Default: as on land, or with `along` three times that.", "COST")
     ] = None,
@@ -50,7 +50,10 @@ def invest(
     min_cost: Annotated[float | None, Setting("The least that such a link costs.", "COST")] = None,
     straight: Annotated[bool, Setting("Do not try bending such links round a hazard.")] = False,
     minimize: Annotated[
-        Minimized, Setting("downtime (the default), credits, cost, or floor: what no routing avoids.", "WHAT")
+        Minimized,
+        Setting(
+            "What to lower: downtime (the default), credits, cost in all, or floor, which no routing avoids.", "WHAT"
+        ),
     ] = "downtime",
     demands: DemandsSetting = None,
     max_km: MaxKm = None,
@@ -61,7 +64,9 @@ def invest(
     along: Along = None,
     discount_rate: Annotated[float, Setting("A year, for present values. Default: 0.08.", "R")] = 0.08,
     horizon: Annotated[int, Setting("The years over which savings count. Default: 15.", "YEARS")] = 15,
-    downtime_cost: Annotated[float | None, Setting("Of an hour, for circuits that state none.", "X")] = None,
+    downtime_cost: Annotated[
+        float | None, Setting("What an hour down costs, for circuits that state none.", "X")
+    ] = None,
 ) -> Investment:
     """The changes that save most for a budget, cost least in all, or meet a target; and whether they pay.
 

@@ -63,7 +63,7 @@ def route(
     *,
     all_pairs: Annotated[bool, Setting("Route between all pairs of nodes.")] = False,
     demands: DemandsSetting = None,
-    paths: Annotated[int | None, Setting("Default: 1, or 2 with `distance`, `primary` or a point.", "K")] = None,
+    paths: Annotated[int | None, Setting("How many. Default: 1, or 2 for a quote or a backup.", "K")] = None,
     disjoint: Annotated[
         Disjoint | None, Setting("What paths may not share: link (default), node, srlg or none.", "WHAT")
     ] = None,
@@ -88,7 +88,7 @@ def route(
     origins: Annotated[
         Sites,
         Setting(
-            "A site at one end, which may be repeated; or a place off the network.",
+            "One end: a site, or a place off the network. Repeat it for more sites.",
             "NODE|LON,LAT",
             repeated=True,
             name="from",
@@ -102,7 +102,7 @@ def route(
         float | None, Setting("For a quote: the chance of a breach in a year that you accept. Default: 0.05.", "P")
     ] = None,
     max_tries: Annotated[int | None, Setting("With `method=aco`: an ant gives up after so many draws.", "N")] = None,
-    cost_per_km: Annotated[float | None, Setting("Of a tail to a place off the network. Default: 1.", "COST")] = None,
+    cost_per_km: Annotated[float | None, Setting("The price of a km of tail. Default: 1.", "COST")] = None,
     fixed_cost: Annotated[float | None, Setting("Added to each tail.", "COST")] = None,
     along: Along = None,
 ) -> Routing:
