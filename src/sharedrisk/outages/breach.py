@@ -11,10 +11,11 @@ from sharedrisk.model.availability import LinkPaths
 from sharedrisk.model.errors import InputError
 from sharedrisk.outages.drawing import TILTED, Agenda, WindowModel
 from sharedrisk.outages.index import EventIndex
+from sharedrisk.outages.kinds import EventKinds, event_kinds
 from sharedrisk.outages.repairs import RepairTimes
 from sharedrisk.outages.sampling import AS_THEY_COME, Samples, SamplingPlan, Sweep, sample_windows
 from sharedrisk.outages.terms import Contract
-from sharedrisk.outages.windows import MOST_PATHS, EventKinds, event_kinds, window_model
+from sharedrisk.outages.windows import MOST_PATHS, window_model
 from sharedrisk.runtime.arrays import Floats, Ints
 from sharedrisk.runtime.jit import helper, kernel
 from sharedrisk.runtime.work import Work, spans
@@ -56,6 +57,7 @@ class ContractRisk:
     credit_without_disasters: Sampled
     credit_by_kind: Floats = field(default_factory=lambda: np.zeros(0), compare=False)
     """For each of its `event_kinds`, the part in `credit` for a unit of rate. A window's is shared by downtime."""
+    kind_keys: Ints = field(default_factory=lambda: np.zeros(0, np.int64), compare=False)
 
 
 _NO_RISK = ContractRisk(Sampled(0.0), Sampled(0.0), Sampled(0.0), Sampled(0.0))
@@ -103,12 +105,12 @@ def contract_risk(
         credit = Sampled(float(money[hours < contract.window_hours].sum()) * contract.windows_per_year)
         return ContractRisk(breach, breach, credit, credit)
     kinds, stream = event_kinds(index, paths), (seed, *stream_of(paths))
-    risk = _sampled(index, kinds, contract, law, accuracy, stream, contract.allowed_hours)
+    risk = _sampled(kinds, contract, law, accuracy, stream, contract.allowed_hours)
     rest = risk.credit_without_disasters
     if not (risk.credit.value and kinds.is_disaster.any()) or rest.error < 3 * accuracy.error * rest.value:
         return risk
     # Disasters have crowded the other causes out of the samples.
-    rest = _sampled(index, event_kinds(index, paths, disasters=False), contract, law, accuracy, stream, np.inf).credit
+    rest = _sampled(kinds.without_disasters(), contract, law, accuracy, stream, np.inf).credit
     return replace(risk, credit_without_disasters=min(rest, risk.credit))
 
 
@@ -119,7 +121,7 @@ def expected_credit(
     if not 0 < len(paths) <= MOST_PATHS:
         return contract_risk(index, paths, contract).credit.value
     kinds, stream = event_kinds(index, paths), (seed, *stream_of(paths))
-    return _sampled(index, kinds, contract, law, COARSE, stream, np.inf).credit.value
+    return _sampled(kinds, contract, law, COARSE, stream, np.inf).credit.value
 
 
 def stream_of(paths: LinkPaths) -> tuple[int, ...]:
@@ -128,7 +130,6 @@ def stream_of(paths: LinkPaths) -> tuple[int, ...]:
 
 
 def _sampled(
-    index: EventIndex,
     kinds: EventKinds,
     contract: Contract,
     law: RepairTimes,
@@ -159,7 +160,7 @@ def _sampled(
         joined: list[Any] = [np.concatenate(parts) for parts in zip(samples[:-1], more[:-1], strict=True)]
         samples = Samples._make([*joined, samples.blame + more.blame])
     per_rate = samples.blame * credit.value / (samples.blame.sum() or 1.0) / kinds.rate
-    return ContractRisk(breach, in_year, credit, found[-1], per_rate)
+    return ContractRisk(breach, in_year, credit, found[-1], per_rate, kinds.key)
 
 
 def _draw(rng: np.random.Generator, model: WindowModel, plan: SamplingPlan, windows: int, count: int) -> Samples:

@@ -11,7 +11,7 @@ from sharedrisk.model.bitsets import SparseBits, transposed
 from sharedrisk.model.events import EVERYDAY, HOURS_PER_YEAR, EventSet
 from sharedrisk.model.linksets import LinkSets
 from sharedrisk.model.risks import RiskModel
-from sharedrisk.runtime.arrays import Floats, Ints, SmallInts, frozen, rows_of, starts_of
+from sharedrisk.runtime.arrays import Bits, Floats, Ints, SmallInts, frozen, rows_of, starts_of
 from sharedrisk.runtime.jit import kernel
 
 _MOST_REPAIR_CLASSES = 48
@@ -56,6 +56,10 @@ class EventBits(NamedTuple):
     weight: Floats
     rate: Floats
     first_word: Ints
+    is_everyday: Bits
+    is_disaster: Bits
+    row: Ints
+    """By bit: its row of the index."""
 
 
 class EventIndex:
@@ -90,7 +94,10 @@ class EventIndex:
         set_sizes = np.zeros(len(weight), np.int64)
         set_sizes[bit] = self.sets.sizes
         of_link = SparseBits(*transposed(frozen(starts_of(set_sizes)), self.sets.links, weight, self.link_count))
-        return EventBits(of_link, weight, rate, first_word)
+        flags, row = np.zeros((2, len(weight)), np.bool_), np.zeros(len(weight), np.int64)
+        flags[:, bit], row[bit] = (self.is_everyday, self.is_disaster), np.arange(len(bit))
+        everyday, disaster = np.packbits(flags, axis=1, bitorder="little").view("<u8")
+        return EventBits(of_link, weight, rate, first_word, everyday, disaster, row)
 
 
 _indexes: WeakKeyDictionary[RiskModel, EventIndex] = WeakKeyDictionary()

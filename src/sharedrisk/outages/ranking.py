@@ -12,7 +12,7 @@ from sharedrisk.model.linksets import LinkSets
 from sharedrisk.model.risks import RiskModel
 from sharedrisk.outages.breach import ContractRisk
 from sharedrisk.outages.index import EventIndex, SetsByLink, find_hits
-from sharedrisk.outages.windows import event_kinds
+from sharedrisk.outages.kinds import add_by_kind
 from sharedrisk.routing.answers import Answers
 from sharedrisk.runtime.arrays import Floats, Ints, SmallInts
 from sharedrisk.runtime.jit import kernel
@@ -126,8 +126,7 @@ def credits_by_event(index: EventIndex, contracts: Iterable[tuple[LinkPaths, Con
     by_event = np.zeros(len(index.rates))
     for paths, risk in contracts:
         if risk.credit_by_kind.any():
-            kinds = event_kinds(index, paths)
-            by_event[kinds.rows] += risk.credit_by_kind[kinds.kind]
+            add_by_kind(index, paths, risk.kind_keys, risk.credit_by_kind, by_event)
     return by_event * index.rates
 
 

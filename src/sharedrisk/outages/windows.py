@@ -1,17 +1,15 @@
 """From the events that hit a circuit to the tables from which its windows are drawn."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from sharedrisk.model.availability import LinkPaths
 from sharedrisk.outages.drawing import PLAIN, TILTED, WindowModel
-from sharedrisk.outages.index import EventIndex
+from sharedrisk.outages.kinds import EventKinds
 from sharedrisk.outages.repairs import LAWS, RepairTimes, outlasts
 from sharedrisk.outages.sampling import AS_THEY_COME
-from sharedrisk.runtime.arrays import Flags, Floats, Ints
-from sharedrisk.runtime.jit import helper, kernel
+from sharedrisk.runtime.arrays import Ints
+from sharedrisk.runtime.jit import kernel
 from sharedrisk.runtime.references import by_reference
 
 MOST_PATHS = 6
@@ -20,74 +18,6 @@ _FREQUENT = 0.5
 """From so many outages in a window on, windows are also drawn as they come."""
 _STRETCH = {"fixed": 0.0, "exponential": 0.5, "lognormal": 0.4}
 """The power of a tilt that goes into longer repairs."""
-
-
-class EventKinds(NamedTuple):
-    """The events that hit a circuit, with those merged that act alike."""
-
-    paths: int
-    mask: Ints
-    rate: Floats
-    weight: Floats
-    is_one_link: Flags
-    is_disaster: Flags
-    rows: Ints
-    """The events, as rows of the index."""
-    kind: Ints
-    """Of each of those."""
-
-
-def event_kinds(index: EventIndex, paths: LinkPaths, disasters: bool = True) -> EventKinds:
-    rows, masks = index.by_link.hits(paths)
-    if not disasters:
-        rows, masks = rows[~index.is_disaster[rows]], masks[~index.is_disaster[rows]]
-    events = index.rates, index.weights, index.repair_class, index.is_everyday, index.is_disaster
-    keys, kind, sums = np.empty(len(rows), np.int64), np.empty(len(rows), np.int64), np.zeros((2, len(rows)))
-    count = _sort_into_kinds(*events, rows, masks, (1 << len(paths)) - 1, keys, kind, sums)
-    own = keys[:count] >> 16 & 0xFFFFFFFF
-    return EventKinds(len(paths), keys[:count] >> 48, sums[0, :count], sums[1, :count], own > 1, own == 1, rows, kind)
-
-
-@kernel
-def _sort_into_kinds(
-    rates: Floats,
-    weights: Floats,
-    repair_class: Ints,
-    is_everyday: Flags,
-    is_disaster: Flags,
-    rows: Ints,
-    masks: Ints,
-    every: int,
-    keys: Ints,
-    kind: Ints,
-    sums: Floats,
-) -> int:
-    """A kind's key holds its mask; then 1 for disasters, or 2 more than the row of one link's cuts; then its class."""
-    count = 0
-    for hit in range(len(rows)):
-        row = rows[hit]
-        own = row + 2 if is_everyday[row] and masks[hit] == every else int(is_disaster[row])
-        kind[hit] = key = masks[hit] << 48 | own << 16 | repair_class[row]
-        place = _place_among(keys, count, key)
-        if place == count or keys[place] != key:
-            for later in range(count, place, -1):
-                keys[later] = keys[later - 1]
-            keys[place], count = key, count + 1
-    for hit in range(len(rows)):
-        kind[hit] = _place_among(keys, count, kind[hit])
-        sums[0, kind[hit]] += rates[rows[hit]]
-        sums[1, kind[hit]] += weights[rows[hit]]
-    return count
-
-
-@helper
-def _place_among(keys: Ints, count: int, key: int) -> int:
-    """By bisection."""
-    low, high = 0, count
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if keys[middle] < key else (low, middle)
-    return low
 
 
 def window_model(kinds: EventKinds, law: RepairTimes, window: float, limit: float) -> tuple[WindowModel, Ints]:

@@ -37,7 +37,7 @@ class Assumptions:
     ] = None
     site_availability: Annotated[
         float | None,
-        Setting("For sites that state none, such as 99.99%. By default they never fail.", "A", is_availability=True),
+        Setting("For sites that state none. By default they never fail.", "A", is_availability=True),
     ] = None
 
     def on(self, network: Network, tables: Sequence[RiskTable] = ()) -> dict[str, Any]:

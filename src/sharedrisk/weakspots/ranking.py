@@ -9,7 +9,7 @@ from sharedrisk.model.risks import RiskModel
 from sharedrisk.model.separation import bridges
 from sharedrisk.runtime.arrays import Floats, Ints, rows_of
 from sharedrisk.runtime.work import Work
-from sharedrisk.weakspots.severance import Pieces, Severance, Traffic, pairs_cut, run_of, total_by_set
+from sharedrisk.weakspots.severance import Pieces, Severance, Traffic, pairs_at, pairs_cut, run_of, total_by_set
 
 
 class Ranking(NamedTuple):
@@ -42,16 +42,17 @@ def rank(
     alone = LinkSets(np.arange(links + 1), np.arange(links, dtype=np.int32))
     chance = risks.probability_of(np.append(risks.weights, risks.everyday))
     routed = pieces.joined(traffic or Traffic(np.zeros((0, 2), np.int64), np.zeros(0)))
+    at_node = pairs_at(routed.ends, nodes)
 
     def weigh(chunk: tuple[bool, slice]) -> tuple[Floats, Floats, Floats]:
         everyday, rows = chunk
         sets = run_of(alone if everyday else risks.sets, rows)
         chances, severance = chance[len(risks.sets) * everyday :][rows], Severance(pieces, sets)
-        cut_off = severance.cuts_off(routed.ends)
-        weight = routed.weights @ cut_off
+        demand, culprit = severance.cut_pairs(routed.ends, at_node)
+        weight = np.bincount(culprit, routed.weights[demand], len(sets)).astype(np.float64)
         if by_traffic:
-            connections, harm = cut_off.sum(axis=0), weight
-            by_node = _halved(routed.ends, routed.weights * (cut_off @ chances), nodes)
+            connections, harm = np.bincount(culprit, minlength=len(sets)).astype(np.float64), weight
+            by_node = _halved(routed.ends[demand], routed.weights[demand] * chances[culprit], nodes)
         else:
             connections = harm = severance.pairs()
             by_node = severance.partners_lost(chances) / 2

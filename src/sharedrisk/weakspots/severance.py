@@ -81,10 +81,25 @@ class Severance:
         """By pair of connected nodes, and by set."""
         return self._label[ends[:, 0]] != self._label[ends[:, 1]]
 
+    def cut_pairs(self, ends: Ints, at_node: LinkSets) -> tuple[Ints, Ints]:
+        """The same as a list of pairs and of their sets, found from the stranded nodes. `at_node` is `pairs_at`."""
+        near = at_node.take(self._node)
+        entry, end = rows_of(near.starts), near.links.astype(np.int64)
+        row = self._row[entry]
+        # Where both ends are stranded, the one of the higher label counts.
+        is_cut = self._label[self._node, self._row][entry] > self._label[ends.ravel()[end ^ 1], row]
+        return end[is_cut] >> 1, row[is_cut]
+
     def severed(self) -> Flags:
         """By entry of the sets: whether the link's ends are cut apart, so that its survival would have helped."""
         rows, (source, target) = rows_of(self._sets.starts), self._pieces.network.ends[self._sets.links].T
         return self._label[source, rows] != self._label[target, rows]
+
+
+def pairs_at(ends: Ints, nodes: int) -> LinkSets:
+    """For each node, its places among the flattened ends."""
+    flat = ends.ravel()
+    return LinkSets(starts_of(np.bincount(flat, minlength=nodes)), np.argsort(flat, kind="stable").astype(np.int32))
 
 
 def pairs_cut(pieces: Pieces, sets: LinkSets) -> Floats:

@@ -51,9 +51,7 @@ def invest(
     straight: Annotated[bool, Setting("Do not try bending such links round a hazard.")] = False,
     minimize: Annotated[
         Minimized,
-        Setting(
-            "What to lower: downtime (the default), credits, cost in all, or floor, which no routing avoids.", "WHAT"
-        ),
+        Setting("To lower: downtime (default), credits, cost, or floor: what no routing avoids.", "WHAT"),
     ] = "downtime",
     demands: DemandsSetting = None,
     max_km: MaxKm = None,
@@ -64,9 +62,7 @@ def invest(
     along: Along = None,
     discount_rate: Annotated[float, Setting("A year, for present values. Default: 0.08.", "R")] = 0.08,
     horizon: Annotated[int, Setting("The years over which savings count. Default: 15.", "YEARS")] = 15,
-    downtime_cost: Annotated[
-        float | None, Setting("What an hour down costs, for circuits that state none.", "X")
-    ] = None,
+    downtime_cost: Annotated[float | None, Setting("What an hour down costs, where no circuit says.", "X")] = None,
 ) -> Investment:
     """The changes that save most for a budget, cost least in all, or meet a target; and whether they pay.
 
