@@ -51,7 +51,7 @@ def _times_faster(risks: RiskModel, demands: list[Demand]) -> float:
         used = set().union(*paths)
         causes = [
             naive.Cause(tuple(used.intersection(index.sets[row])), rate * naive.YEAR, index.weights[row] / rate)
-            for row in index.by_link.hits(paths)[0].tolist()
+            for row in index.hits(paths)[0].tolist()
             for rate in [index.rates.item(row)]
         ]
         started = time.perf_counter()

@@ -64,6 +64,9 @@ def test_ctrl_c_waits_for_no_chunk_and_prints_no_traceback(job, cues):
                     with pytest.raises(subprocess.TimeoutExpired):
                         run.wait(0.7)
                 run.send_signal(signal.SIGINT)
-            assert (run.communicate(timeout=30)[1], run.returncode) == ("", 130)
+            # Where the first press ends the run, it may do so before it is acknowledged.
+            heard = ["Stopping. A second Ctrl-C leaves at once, with no answer.\n", *([] if cues[1:] else [""])]
+            assert run.communicate(timeout=30)[1] in heard
+            assert run.returncode == 130
         finally:
             run.kill()

@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 INTERRUPTED = 130
 """The exit status."""
 _TIDYING_SECONDS = 0.5
+_HEARD = "Stopping. A second Ctrl-C leaves at once, with no answer.\n"
 _SHOW_CURSOR = "\x1b[?25h\n"
 
 
@@ -46,6 +47,9 @@ def _await_second_press(hearing: socket.socket) -> None:
         while presses < 2:
             if not (signals := hearing.recv(64)):
                 return
+            if not presses and signal.SIGINT in signals:
+                with suppress(OSError):
+                    os.write(2, _HEARD.encode())
             presses += signals.count(signal.SIGINT)
     time.sleep(_TIDYING_SECONDS)
     with suppress(OSError):

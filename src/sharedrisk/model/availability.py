@@ -9,7 +9,7 @@ import numpy as np
 from sharedrisk.model.bitsets import RiskBits, SparseBits, add_row, bit_of, risk_bits, weight_in, word_count
 from sharedrisk.model.errors import InputError
 from sharedrisk.model.risks import RiskModel, TwoStage
-from sharedrisk.runtime.arrays import Bits, Floats, Ints
+from sharedrisk.runtime.arrays import Bits, Floats, Ints, SmallInts
 from sharedrisk.runtime.jit import helper, inlined, kernel
 from sharedrisk.runtime.words import NO_BITS, lowest_bit
 
@@ -107,22 +107,64 @@ def mark_hits(of_link: SparseBits, paths: Ints, hit: Bits) -> None:
 
 
 @helper
+def mark_route(of_link: SparseBits, sizes: Ints, links: SmallInts, hit: Bits) -> int:
+    """The same for paths that lie one after another. It returns how many there are."""
+    first = paths = 0
+    while paths < len(hit) and sizes[paths]:
+        for word in range(hit.shape[1]):
+            hit[paths, word] = NO_BITS
+        for link in links[first : first + sizes[paths]]:
+            add_row(of_link, link, hit[paths])
+        first, paths = first + sizes[paths], paths + 1
+    return paths
+
+
+@kernel
+def list_hits(of_link: SparseBits, paths: Ints, hit: Bits, found: Ints) -> int:
+    """Fill in the risks that hit any of the paths, rising, and their masks, and return how many there are."""
+    mark_hits(of_link, paths, hit)
+    count = 0
+    for word in range(hit.shape[1]):
+        left = on_any_path(hit, word)
+        while left:
+            bit, mask = lowest_bit(left), 0
+            for side in range(len(hit)):
+                mask |= (hit[side, word] & bit_of(bit) != NO_BITS) << side
+            found[0, count], found[1, count] = 64 * word + bit, mask
+            left, count = left & ~bit_of(bit), count + 1
+    return count
+
+
+@helper
+def on_any_path(hit: Bits, word: int) -> np.uint64:
+    found = NO_BITS
+    for side in range(len(hit)):
+        found |= hit[side, word]
+    return found
+
+
+@helper
+def alike_first(hit: Bits, word: int, left: np.uint64) -> tuple[np.uint64, int]:
+    """Those of these risks that hit the same paths as the first of them, and their mask."""
+    sample, alike, mask = bit_of(lowest_bit(left)), left, 0
+    for side in range(len(hit)):
+        if hit[side, word] & sample:
+            alike &= hit[side, word]
+            mask |= 1 << side
+        else:
+            alike &= ~hit[side, word]
+    return alike, mask
+
+
+@helper
 def group_weights(weight: Floats, hit: Bits, group: Floats) -> None:
     """Sum the risks by which rows of `hit` hold them."""
     for mask in range(len(group)):
         group[mask] = 0.0
     for word in range(hit.shape[1]):
-        left = NO_BITS
-        for side in range(len(hit)):
-            left |= hit[side, word]
+        left = on_any_path(hit, word)
         while left:
-            sample, alike, mask = bit_of(lowest_bit(left)), left, 0
-            for side in range(len(hit)):
-                if hit[side, word] & sample:
-                    alike &= hit[side, word]
-                    mask |= 1 << side
-                else:
-                    alike &= ~hit[side, word]
+            alike, mask = alike_first(hit, word, left)
             group[mask] += weight_in(weight, word, alike)
             left &= ~alike
 

@@ -279,6 +279,13 @@ class Network:
         return frozen(number[labels])
 
     @cached_property
+    def _steps(self) -> tuple[list[str], list[str], list[int], list[float], bool]:
+        """For `walk`: the ids of nodes and links; each link's ends, xor-ed, and km; whether any has wavelengths."""
+        ids = [[each.id for each in things] for things in (self.nodes, self.links)]
+        has_lists = any(link.wavelengths is not None for link in self.links)
+        return ids[0], ids[1], (self.ends[:, 0] ^ self.ends[:, 1]).tolist(), self.km.tolist(), has_lists
+
+    @cached_property
     def groups(self) -> Mapping[str, tuple[int, ...]]:
         """The shared risk groups that the links declare, by name."""
         found = defaultdict(list)

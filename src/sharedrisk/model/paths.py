@@ -4,8 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import lru_cache
+from functools import lru_cache, reduce
+from itertools import accumulate
 from math import fsum, isnan
+from operator import and_, xor
 from typing import Any
 
 from sharedrisk.model.errors import InputError, quoted
@@ -65,18 +67,13 @@ def allowed_downtime(availability: float, what: str = "`target`") -> float:
 
 def walk(network: Network, source: int, links: Sequence[int]) -> Path:
     """The path that leaves `source` over the given links, which the caller knows to be consecutive."""
-    nodes = [network.nodes[source].id]
-    ids, free = [], None
-    for position in links:
-        link = network.links[position]
-        nodes.append(link.target if link.source == nodes[-1] else link.source)
-        ids.append(link.id)
-        if link.wavelengths is not None:
-            free = link.wavelengths if free is None else free & link.wavelengths
-    km = fsum(map(network.km.item, links))
+    node_ids, link_ids, crossing, lengths, has_lists = network._steps
+    nodes = accumulate(map(crossing.__getitem__, links), xor, initial=source)
+    lists = [own for link in links if (own := network.links[link].wavelengths) is not None] if has_lists else []
+    free, km = reduce(and_, lists) if lists else None, fsum(map(lengths.__getitem__, links))
     return Path(
-        tuple(nodes),
-        tuple(ids),
+        tuple(map(node_ids.__getitem__, nodes)),
+        tuple(map(link_ids.__getitem__, links)),
         None if isnan(km) else km,
         None if free is None else tuple(sorted(free, key=lambda name: (len(name), name))),
     )

@@ -84,7 +84,7 @@ def one_year_in(years: int, credits: Floats) -> Sampled:
 
 
 def _book(index: EventIndex, circuits: Sequence[tuple[LinkPaths, Contract]]) -> _Book:
-    hits = [index.by_link.hits(paths) for paths, _ in circuits]
+    hits = [index.hits(paths) for paths, _ in circuits]
     rows, masks = map(np.concatenate, zip(*hits, strict=True))
     order = np.argsort(rows.astype(np.min_scalar_type(len(index.rates))), kind="stable")
     circuit = np.repeat(np.arange(len(hits), dtype=np.int32), [len(own) for own, _ in hits])

@@ -17,7 +17,7 @@ from sharedrisk.outages.sampling import AS_THEY_COME, Samples, SamplingPlan, Swe
 from sharedrisk.outages.terms import Contract
 from sharedrisk.outages.windows import MOST_PATHS, window_model
 from sharedrisk.runtime.arrays import Floats, Ints
-from sharedrisk.runtime.jit import helper, kernel
+from sharedrisk.runtime.jit import brief_kernel, helper
 from sharedrisk.runtime.work import Work, spans
 
 _CHUNK = 16
@@ -193,7 +193,7 @@ def _estimates(samples: Samples, plan: SamplingPlan, windows: int) -> tuple[Samp
     return tuple(map(Sampled._make, found.tolist()))
 
 
-@kernel
+@brief_kernel
 def _estimate(samples: Samples, allowed: float, has_all: bool, worth: Floats, values: Floats, found: Floats) -> None:
     windows, weight = len(worth), samples.weight
     for sample in range(len(values)):

@@ -97,8 +97,10 @@ class _Tables:
             np.append(0, np.cumsum(each[slowest])) for each in (index.rates, index.weights)
         )
         self.own_rate = index.sets.total_by_link(index.rates * (index.sets.sizes == 1), index.link_count)
-        rows = np.split(index.by_link.rows, index.by_link.starts[1:-1])
-        self.wide = [own[index.sets.sizes[own] > 1] for own in rows] if (index.sets.sizes > 1).any() else []
+        self.wide = []
+        if (index.sets.sizes > 1).any():
+            rows = (index.hits([[link]])[0] for link in range(index.link_count))
+            self.wide = [own[index.sets.sizes[own] > 1] for own in rows]
         self.exits = [
             [(link, int(task.network.ends[link].sum()) - node) for link in links if link not in task.rules.avoided]
             for node, links in enumerate(task.network.links_at)
@@ -186,7 +188,7 @@ class _Listing:
         return up
 
     def _rate_of(self, links: list[int]) -> float:
-        return float(self.tables.index.rates[self.tables.index.by_link.hits([links])[0]].sum())
+        return float(self.tables.index.rates[self.tables.index.hits([links])[0]].sum())
 
     def _by_rate(self) -> Iterator[tuple[float, list[int]]]:
         """A* over partial paths. Each step gives a rate that no later path is below, and a path if it completes one."""

@@ -7,15 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sharedrisk.model.availability import LinkPaths, group_weights
-from sharedrisk.model.bitsets import add_row
+from sharedrisk.model.availability import LinkPaths, group_weights, mark_route
 from sharedrisk.model.events import HOURS_PER_YEAR
 from sharedrisk.outages.index import EventBits, EventIndex
 from sharedrisk.outages.repairs import RepairTimes, outlasting
 from sharedrisk.routing.answers import Answers
 from sharedrisk.runtime.arrays import Bits, Floats, Ints, SmallInts, starts_of
 from sharedrisk.runtime.jit import kernel
-from sharedrisk.runtime.words import NO_BITS
 from sharedrisk.runtime.work import spans
 
 _CHUNK_CELLS = 1 << 17
@@ -142,13 +140,7 @@ def _flat(routes: Sequence[LinkPaths]) -> tuple[Ints, SmallInts]:
 def _sum_by_mask(bits: EventBits, sizes: Ints, starts: Ints, links: SmallInts, hit: Bits, sums: Floats) -> None:
     """Fill in the weights and the rates by connection, class of repair time and mask."""
     for row in range(len(sizes)):
-        first = starts[row]
-        for side in range(len(hit)):
-            for word in range(hit.shape[1]):
-                hit[side, word] = NO_BITS
-            for position in range(first, first + sizes[row, side]):
-                add_row(bits.of_link, links[position], hit[side])
-            first += sizes[row, side]
+        mark_route(bits.of_link, sizes[row], links[starts[row] :], hit)
         for kind in range(sums.shape[2]):
             low, high = bits.first_word[kind], bits.first_word[kind + 1]
             group_weights(bits.weight[64 * low :], hit[:, low:high], sums[0, row, kind])

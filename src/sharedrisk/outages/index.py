@@ -6,47 +6,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from sharedrisk.model.availability import LinkPaths, links_of, packed
+from sharedrisk.model.availability import LinkPaths, list_hits, packed
 from sharedrisk.model.bitsets import SparseBits, transposed
 from sharedrisk.model.events import EVERYDAY, HOURS_PER_YEAR, EventSet
-from sharedrisk.model.linksets import LinkSets
 from sharedrisk.model.risks import RiskModel
-from sharedrisk.runtime.arrays import Bits, Floats, Ints, SmallInts, frozen, rows_of, starts_of
-from sharedrisk.runtime.jit import kernel
+from sharedrisk.runtime.arrays import Bits, Floats, Ints, frozen, starts_of
 
 _MOST_REPAIR_CLASSES = 48
 _CLASSES_PER_DOUBLING = 6
-
-
-class SetsByLink:
-    """For each link, the rows of the sets that hold it, in rising order."""
-
-    def __init__(self, sets: LinkSets, link_count: int) -> None:
-        order = np.argsort(sets.links.astype(np.min_scalar_type(link_count)), kind="stable")
-        self.starts = starts_of(np.bincount(sets.links, minlength=link_count))
-        self.rows = rows_of(sets.starts)[order]
-        self._count = len(sets)
-
-    def hits(self, paths: LinkPaths) -> tuple[Ints, Ints]:
-        """The rows that hit any of the paths, and their masks."""
-        scratch, found = np.zeros(self._count, np.int32), np.empty((2, self._count), np.int64)
-        count = find_hits(self.starts, self.rows, packed(paths), scratch, found)
-        return found[0, :count].copy(), found[1, :count].copy()
-
-
-@kernel
-def find_hits(starts: Ints, rows: Ints, paths: Ints, scratch: SmallInts, found: Ints) -> int:
-    """Fill in the rows, rising, and their masks, and return how many there are. `scratch` is left all zeros."""
-    for side in range(len(paths)):
-        for link in links_of(paths[side]):
-            for entry in range(starts[link], starts[link + 1]):
-                scratch[rows[entry]] |= 1 << side
-    count = 0
-    for row in range(len(scratch)):
-        if scratch[row]:
-            found[0, count], found[1, count], scratch[row] = row, scratch[row], 0
-            count += 1
-    return count
 
 
 class EventBits(NamedTuple):
@@ -80,9 +47,15 @@ class EventIndex:
         self.is_disaster = events.is_disaster[rows]
         self.class_hours = np.bincount(self.repair_class, self.weights) / np.bincount(self.repair_class, self.rates)
 
-    @cached_property
-    def by_link(self) -> SetsByLink:
-        return SetsByLink(self.sets, self.link_count)
+    def room_for(self, paths: LinkPaths) -> Bits:
+        """For the bits of the events that hit each."""
+        return np.empty((len(paths), len(self.bits.is_disaster)), np.uint64)
+
+    def hits(self, paths: LinkPaths) -> tuple[Ints, Ints]:
+        """The rows that hit any of the paths, and their masks."""
+        found = np.empty((2, len(self.rows)), np.int64)
+        count = list_hits(self.bits.of_link, packed(paths), self.room_for(paths), found)
+        return self.bits.row[found[0, :count]], found[1, :count].copy()
 
     @cached_property
     def bits(self) -> EventBits:

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sharedrisk.model.availability import LinkPaths, links_of, packed
-from sharedrisk.model.bitsets import add_row, bit_of, weight_in
+from sharedrisk.model.availability import LinkPaths, alike_first, mark_hits, on_any_path, packed
+from sharedrisk.model.bitsets import bit_of, weight_in
 from sharedrisk.outages.index import EventBits, EventIndex
 from sharedrisk.runtime.arrays import Bits, Flags, Floats, Ints
 from sharedrisk.runtime.jit import helper, kernel
 from sharedrisk.runtime.references import by_reference
-from sharedrisk.runtime.words import NO_BITS, ONE, lowest_bit
+from sharedrisk.runtime.words import ONE, lowest_bit
 
 
 class EventKinds(NamedTuple):
@@ -32,7 +32,7 @@ class EventKinds(NamedTuple):
 def event_kinds(index: EventIndex, paths: LinkPaths) -> EventKinds:
     most = len(index.rates)
     keys, sums = np.empty(most, np.int64), np.empty((2, most))
-    count = _sort_into_kinds(index.bits, _hit_by(index, paths), keys, sums)
+    count = _sort_into_kinds(index.bits, packed(paths), index.room_for(paths), keys, sums)
     keys, (rate, weight) = keys[:count].copy(), sums[:, :count].copy()
     own = keys >> 16 & 0xFFFFFFFF
     return EventKinds(len(paths), keys, keys >> 48, rate, weight, own > 1, own == 1)
@@ -40,28 +40,16 @@ def event_kinds(index: EventIndex, paths: LinkPaths) -> EventKinds:
 
 def add_by_kind(index: EventIndex, paths: LinkPaths, keys: Ints, values: Floats, by_event: Floats) -> None:
     """Add to each event that hits the paths the value of its kind."""
-    _add_by_kind(index.bits, _hit_by(index, paths), keys, values, by_event)
-
-
-def _hit_by(index: EventIndex, paths: LinkPaths) -> Bits:
-    hit = np.zeros((len(paths), len(index.bits.is_disaster)), np.uint64)
-    _mark_hits(index.bits, packed(paths), hit)
-    return hit
+    _add_by_kind(index.bits, packed(paths), index.room_for(paths), keys, values, by_event)
 
 
 @kernel
-def _mark_hits(bits: EventBits, paths: Ints, hit: Bits) -> None:
-    for side in range(len(hit)):
-        for link in links_of(paths[side]):
-            add_row(bits.of_link, link, hit[side])
-
-
-@kernel
-def _sort_into_kinds(events: EventBits, hit: Bits, keys: Ints, sums: Floats) -> int:
+def _sort_into_kinds(events: EventBits, paths: Ints, hit: Bits, keys: Ints, sums: Floats) -> int:
+    mark_hits(events.of_link, paths, hit)
     bits, count = by_reference(events), 0
     for repair_class in range(len(bits.first_word) - 1):
         for word in range(bits.first_word[repair_class], bits.first_word[repair_class + 1]):
-            left = _any_side(hit, word)
+            left = on_any_path(hit, word)
             while left:
                 alike, key = _first_kind(bits, hit, word, left)
                 key, left = key | repair_class, left & ~alike
@@ -77,11 +65,12 @@ def _sort_into_kinds(events: EventBits, hit: Bits, keys: Ints, sums: Floats) -> 
 
 
 @kernel
-def _add_by_kind(events: EventBits, hit: Bits, keys: Ints, values: Floats, by_event: Floats) -> None:
+def _add_by_kind(events: EventBits, paths: Ints, hit: Bits, keys: Ints, values: Floats, by_event: Floats) -> None:
+    mark_hits(events.of_link, paths, hit)
     bits = by_reference(events)
     for repair_class in range(len(bits.first_word) - 1):
         for word in range(bits.first_word[repair_class], bits.first_word[repair_class + 1]):
-            left = _any_side(hit, word)
+            left = on_any_path(hit, word)
             while left:
                 alike, key = _first_kind(bits, hit, word, left)
                 value, left = values[_place_among(keys, len(keys), key | repair_class)], left & ~alike
@@ -91,24 +80,10 @@ def _add_by_kind(events: EventBits, hit: Bits, keys: Ints, values: Floats, by_ev
 
 
 @helper
-def _any_side(hit: Bits, word: int) -> np.uint64:
-    found = NO_BITS
-    for side in range(len(hit)):
-        found |= hit[side, word]
-    return found
-
-
-@helper
 def _first_kind(bits: EventBits, hit: Bits, word: int, left: np.uint64) -> tuple[np.uint64, int]:
     """Those of a word's events that are of one kind with the first, and its key but for the class."""
     first = lowest_bit(left)
-    sample, alike, mask = bit_of(first), left, 0
-    for side in range(len(hit)):
-        if hit[side, word] & sample:
-            alike &= hit[side, word]
-            mask |= 1 << side
-        else:
-            alike &= ~hit[side, word]
+    sample, (alike, mask) = bit_of(first), alike_first(hit, word, left)
     if mask + 1 == 1 << len(hit):
         if bits.is_everyday[word] & sample:
             return sample, mask << 48 | (bits.row[64 * word + first] + 2) << 16

@@ -6,16 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sharedrisk.model.availability import LinkPaths, all_down, packed
+from sharedrisk.model.availability import LinkPaths, all_down, list_hits, mark_route, on_any_path, packed
+from sharedrisk.model.bitsets import SparseBits, transposed, weight_in
 from sharedrisk.model.events import EventSet
 from sharedrisk.model.linksets import LinkSets
 from sharedrisk.model.risks import RiskModel
 from sharedrisk.outages.breach import ContractRisk
-from sharedrisk.outages.index import EventIndex, SetsByLink, find_hits
+from sharedrisk.outages.index import EventIndex
 from sharedrisk.outages.kinds import add_by_kind
 from sharedrisk.routing.answers import Answers
-from sharedrisk.runtime.arrays import Floats, Ints, SmallInts
-from sharedrisk.runtime.jit import kernel
+from sharedrisk.runtime.arrays import Bits, Floats, Ints, SmallInts
+from sharedrisk.runtime.jit import helper, kernel
+from sharedrisk.runtime.words import NO_BITS, ONE, lowest_bit
+from sharedrisk.runtime.work import Work, shares
 
 
 class Harm(NamedTuple):
@@ -30,13 +33,13 @@ class Harm(NamedTuple):
 
 
 def harm_to_circuits(risks: RiskModel, routes: Sequence[LinkPaths]) -> Harm:
-    link_count = len(risks.everyday)
-    by_link = SetsByLink(LinkSets.joined([risks.sets, LinkSets.of([link] for link in range(link_count))]), link_count)
-    weights = np.append(risks.weights, risks.everyday)
+    link_count, weights = len(risks.everyday), np.append(risks.weights, risks.everyday)
+    sets = LinkSets.joined([risks.sets, LinkSets.of([link] for link in range(link_count))])
+    of_link, words = SparseBits(*transposed(sets.starts, sets.links, weights, link_count)), len(weights) // 64 + 1
     exposed, down, hit = np.zeros(len(weights)), np.zeros(len(weights), np.int64), np.zeros(len(weights), np.int64)
-    scratch, hits = np.zeros(len(weights), np.int32), np.empty((2, len(weights)), np.int64)
+    hits = np.empty((2, len(weights)), np.int64)
     for paths in filter(None, routes):
-        count = find_hits(by_link.starts, by_link.rows, packed(paths), scratch, hits)
+        count = list_hits(of_link, packed(paths), np.empty((len(paths), words), np.uint64), hits)
         _add_harm(hits, count, weights, risks.per_event, np.zeros((3, 1 << len(paths))), exposed, down, hit)
     return Harm(exposed * (weights if risks.per_event else np.expm1(weights)), down, hit)
 
@@ -62,23 +65,30 @@ def _add_harm(
         hit[row] += 1
 
 
-def downtime_by_event(events: EventSet, link_count: int, answers: Answers, worth: Floats, per_event: bool) -> Floats:
+def downtime_by_event(
+    events: EventSet, link_count: int, answers: Answers, worth: Floats, per_event: bool, threads: int = 1
+) -> Floats:
     """Each event's part in the sum of the connections' worth times their unavailability. The parts add up to that.
 
     An event that cuts all paths counts whole. Of the time in which several overlap, the first path's events
     bear half.
     """
-    by_link, parts = SetsByLink(events.sets, link_count), np.zeros(len(events))
-    scratch = np.zeros((2, len(events)), np.int64)
-    arrays = answers.sizes, answers.starts, answers.links, answers.unavailability * 1.0
-    _apportion(by_link.starts, by_link.rows, events.weights * 1.0, *arrays, worth * 1.0, per_event, scratch, parts)
-    return parts
+    weights = np.append(events.weights, np.zeros(-len(events) % 64))
+    of_link = SparseBits(*transposed(events.sets.starts, events.sets.links, weights, link_count))
+
+    def apportion(rows: slice) -> Floats:
+        part, parts = answers.take(np.arange(rows.start, rows.stop)), np.zeros(len(weights))
+        hit = np.empty((part.sizes.shape[1], len(weights) // 64), np.uint64)
+        routes = part.sizes, part.starts, part.links
+        _apportion(of_link, weights, *routes, part.unavailability * 1.0, worth[rows] * 1.0, per_event, hit, parts)
+        return parts[: len(events)]
+
+    return sum(Work(threads).map("", apportion, shares(len(answers), 1000, 10_000)), np.zeros(len(events)))
 
 
 @kernel
 def _apportion(
-    first_event: Ints,
-    events: Ints,
+    of_link: SparseBits,
     weights: Floats,
     sizes: Ints,
     starts: Ints,
@@ -86,39 +96,45 @@ def _apportion(
     down: Floats,
     worth: Floats,
     per_event: bool,
-    scratch: Ints,
+    room: Bits,
     parts: Floats,
 ) -> None:
-    masks, hit = scratch[0], scratch[1]
     for row in range(len(worth)):
-        count, every, place = 0, 0, starts[row]
-        for side in range(sizes.shape[1] if worth[row] > 0 else 0):
-            for _ in range(sizes[row, side]):
-                every |= 1 << side
-                for entry in range(first_event[links[place]], first_event[links[place] + 1]):
-                    if masks[events[entry]] == 0:
-                        hit[count] = events[entry]
-                        count += 1
-                    masks[events[entry]] |= 1 << side
-                place += 1
+        if not worth[row] > 0:
+            continue
+        hit = room[: mark_route(of_link, sizes[row], links[starts[row] :], room)]
         fatal, on_first, on_others = 0.0, 0.0, 0.0
-        for event in hit[:count]:
-            if masks[event] == every:
-                fatal += weights[event]
-            elif masks[event] & 1:
-                on_first += weights[event]
-            else:
-                on_others += weights[event]
+        for word in range(hit.shape[1]):
+            every, first, others = _by_side(hit, word)
+            fatal += weight_in(weights, word, every)
+            on_first += weight_in(weights, word, first)
+            on_others += weight_in(weights, word, others)
         alone = min(fatal if per_event else -math.expm1(-fatal), down[row])
         if on_first == 0 or on_others == 0:
             alone = down[row]
-        for event in hit[:count]:
-            if masks[event] == every:
-                parts[event] += worth[row] * alone * weights[event] / max(fatal, 1e-300)
-            else:
-                side_weight = on_first if masks[event] & 1 else on_others
-                parts[event] += worth[row] * (down[row] - alone) / 2 * weights[event] / max(side_weight, 1e-300)
-            masks[event] = 0
+        half = worth[row] * (down[row] - alone) / 2
+        for word in range(hit.shape[1]):
+            every, first, others = _by_side(hit, word)
+            _share(weights, word, every, worth[row] * alone, fatal, parts)
+            _share(weights, word, first, half, on_first, parts)
+            _share(weights, word, others, half, on_others, parts)
+
+
+@helper
+def _by_side(hit: Bits, word: int) -> tuple[np.uint64, np.uint64, np.uint64]:
+    """The events that hit every path, the rest of those that hit the first, and all others."""
+    first = every = hit[0, word] if len(hit) else NO_BITS
+    for side in range(1, len(hit)):
+        every &= hit[side, word]
+    return every, first & ~every, on_any_path(hit, word) & ~first
+
+
+@helper
+def _share(weights: Floats, word: int, bits: np.uint64, amount: float, total: float, parts: Floats) -> None:
+    while bits:
+        event = 64 * word + lowest_bit(bits)
+        parts[event] += amount * weights[event] / total
+        bits &= bits - ONE
 
 
 def credits_by_event(index: EventIndex, contracts: Iterable[tuple[LinkPaths, ContractRisk]]) -> Floats:

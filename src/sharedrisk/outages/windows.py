@@ -9,7 +9,7 @@ from sharedrisk.outages.kinds import EventKinds
 from sharedrisk.outages.repairs import LAWS, RepairTimes, outlasts
 from sharedrisk.outages.sampling import AS_THEY_COME
 from sharedrisk.runtime.arrays import Ints
-from sharedrisk.runtime.jit import kernel
+from sharedrisk.runtime.jit import brief_kernel
 from sharedrisk.runtime.references import by_reference
 
 MOST_PATHS = 6
@@ -52,7 +52,7 @@ def window_model(kinds: EventKinds, law: RepairTimes, window: float, limit: floa
     return model, np.array(ways, np.int64)
 
 
-@kernel
+@brief_kernel
 def _fill_tables(tables: WindowModel, share: float, power: float) -> bool:
     """From the plain row. In the tilted one, the events that hit all paths fill `share` of a window if they did not.
 

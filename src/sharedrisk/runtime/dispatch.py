@@ -52,7 +52,7 @@ class Dispatcher(CPUDispatcher):  # type: ignore[misc]
                 with entry.claimed():
                     if not self._load(entry):
                         self.callee.compile(arguments)
-                        self.add_overload(entry_point(self.callee.overloads[arguments]))
+                        self.add_overload(entry_point(self.callee.overloads[arguments], self.targetoptions["nogil"]))
                         self._save(entry, self.overloads[arguments])
             return self.overloads[arguments].entry_point
 

@@ -13,7 +13,7 @@ import numpy as np
 from sharedrisk.runtime.stopwatch import standing_still
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Role = Literal["kernel", "allocating", "helper", "inlined"]
+Role = Literal["kernel", "brief", "allocating", "helper", "inlined"]
 
 IS_OFF = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
 OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy"}
@@ -33,6 +33,11 @@ def kernel(function: Function) -> Function:
     again, which costs more than a small helper's whole work.
     """
     return _deferred(function, "kernel")
+
+
+def brief_kernel(function: Function) -> Function:
+    """A kernel that keeps the GIL: it ends sooner than another thread could take that and hand it back."""
+    return _deferred(function, "brief")
 
 
 def allocating_kernel(function: Function) -> Function:
@@ -88,7 +93,7 @@ class Compiled:
                 try:
                     from sharedrisk.runtime.dispatch import Dispatcher
 
-                    options = {**OPTIONS, "_nrt": self.role == "allocating"}
+                    options = {**OPTIONS, "_nrt": self.role == "allocating", "nogil": self.role != "brief"}
                     self._dispatcher = Dispatcher(self.py_func, options, _notify, CompilerError)
                 except Exception as error:
                     raise CompilerError from error

@@ -32,7 +32,7 @@ class StopsEarly(Compiler):  # type: ignore[misc]
         return [pipeline]
 
 
-def entry_point(compiled: Any) -> Any:
+def entry_point(compiled: Any, nogil: bool) -> Any:
     """Machine code that Python can call, of a function that stopped early."""
     context, description, environment = compiled.target_context, compiled.fndesc, compiled.environment
     library = _ForRunning(context.codegen(), description.qualname)
@@ -42,7 +42,7 @@ def entry_point(compiled: Any) -> Any:
     for part in reversed(_callees_first(compiled.library, {})):
         library.add_linking_library(part)
     with context.push_code_library(library):
-        context.create_cpython_wrapper(library, description, environment, compiled.call_helper, release_gil=True)
+        context.create_cpython_wrapper(library, description, environment, compiled.call_helper, release_gil=nogil)
     return compiled._replace(library=library, entry_point=context.get_executable(library, description, environment))
 
 

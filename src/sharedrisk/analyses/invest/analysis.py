@@ -109,9 +109,8 @@ def invest(
         # On a drawn map, pieces come from gaps in the drawing. Elsewhere a plan may be what joins them.
         planned = today.counted | (study.network.survey is None)
         finance = Finance(discount_rate, horizon, downtime_cost)
-        problem = Problem(
-            today, Ranking(today), offers, scope, minimize, budget, limits, planned, unit, finance, run.seed
-        )
+        ranking = Ranking(today, run.work.threads)
+        problem = Problem(today, ranking, offers, scope, minimize, budget, limits, planned, unit, finance, run.seed)
         _require_answerable(run, problem)
         effort = max(run.settings.time_limit or 0, DEFAULT_SECONDS) / 10
         return solve(study, run, problem, struck_menu(study, run, problem, effort), effort)

@@ -42,7 +42,7 @@ def review_of(
     run: Run, today: Today, rerouted: Answers | None, is_book: bool, known: Pricing | None = None
 ) -> tuple[Review, Pricing]:
     """The review, and the circuits once they are rerouted. `is_book` says whether the user gave them."""
-    demands, ranking, pricing = today.demands, Ranking(today), today.pricing
+    demands, ranking, pricing = today.demands, Ranking(today, run.work.threads), today.pricing
     book, on_paths = None, tuple[CircuitRisk, ...]()
     if is_book and demands.stated:
         book = book_of(run, pricing)

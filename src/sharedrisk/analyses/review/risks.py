@@ -55,8 +55,8 @@ def _events(model: RiskModel) -> EventSet:
 class Ranking:
     """A risk has a key that stays the same on a changed network, so a step's effect on it can be followed."""
 
-    def __init__(self, today: Today) -> None:
-        self._today, self._network = today, today.risks.network
+    def __init__(self, today: Today, threads: int = 1) -> None:
+        self._today, self._network, self._threads = today, today.risks.network, threads
         self._places, events = Places(self._network), _events(today.risks)
         self._events, self._causes = events, list(events.causes)
         sizes = np.bincount(events.cause, events.weights > 0, len(events.causes))
@@ -126,7 +126,7 @@ class Ranking:
         return shared_stretches(self._network, next(filter(None, settings), DEFAULT_SHARED_WITHIN_KM))
 
     def _parts(self, model: RiskModel, answers: Answers, worth: Floats) -> Floats:
-        return downtime_by_event(_events(model), len(model.everyday), answers, worth, model.per_event)
+        return downtime_by_event(_events(model), len(model.everyday), answers, worth, model.per_event, self._threads)
 
     def _credits(self) -> Floats | None:
         pricing, index = self._today.pricing, event_index(self._today.risks)

@@ -1,35 +1,26 @@
 """Recognises a network by its content."""
 
 import os
-import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from sharedrisk.formats.archives import ZIP, Archive
-from sharedrisk.formats.documents import parse_json, parse_xml
-from sharedrisk.formats.fields import GEOMETRY, SOURCE, TARGET
 from sharedrisk.formats.files import FileName, Source
 from sharedrisk.formats.footprints import are_footprints
 from sharedrisk.formats.frames import is_frame
 from sharedrisk.formats.gis import opening as gis
-from sharedrisk.formats.gis.geojson import Drawn, drawing_of, is_geojson, read_geojson
-from sharedrisk.formats.gis.kml import read_kml
+from sharedrisk.formats.gis.geojson import Drawn, drawing_of, is_geojson
 from sharedrisk.formats.gis.shapes import Drawing
-from sharedrisk.formats.networks import ofds, sndlib, tabular
-from sharedrisk.formats.networks.builder import NetworkBuilder
+from sharedrisk.formats.networks import ofds, tabular
 from sharedrisk.formats.networks.drawn import read_drawn_network
-from sharedrisk.formats.networks.gml import is_gml, read_gml
-from sharedrisk.formats.networks.gnpy import is_gnpy, read_gnpy
 from sharedrisk.formats.networks.gnpy_sheets import is_gnpy_workbook, read_gnpy_workbook
-from sharedrisk.formats.networks.graphml import read_graphml
-from sharedrisk.formats.networks.igp import is_igp_file, read_igp_network
-from sharedrisk.formats.networks.lgf import is_lgf, read_lgf
 from sharedrisk.formats.networks.map_folders import read_map_folder
-from sharedrisk.formats.networks.node_link import is_node_link, read_graph, read_node_link
+from sharedrisk.formats.networks.node_link import read_graph
+from sharedrisk.formats.networks.registry import read_known
 from sharedrisk.formats.risk_files import holds_risks
-from sharedrisk.formats.tables import find_table, having
+from sharedrisk.formats.tables import find_table
 from sharedrisk.formats.topohub import PREFIX, read_topohub
 from sharedrisk.formats.workbooks import is_workbook, read_workbook
 from sharedrisk.model.errors import InputError, listed, quoted
@@ -47,7 +38,6 @@ _FORMATS = (
     "Give a workbook, a folder with nodes.csv and links.csv, a table with source and target, a GIS file, GML, "
     "GraphML, SNDlib, LGF, node-link JSON, OFDS, GNPy, Repetita, pyNTM, or a name like topohub:sndlib/polska."
 )
-_BEGINS_WITH_HEADINGS = re.compile(r'"?[\w -]+"?[,;|]')
 _IS_RISKS = ("this is a risk table or a hazard, not a network", "Give it with `risk`.")
 
 
@@ -119,58 +109,13 @@ def _from_source(source: Source) -> Network | Drawing:
         return tables
     if gis.is_binary_gis(source):
         return gis.read_drawing(source, planar=False)
-    opening = source.opening
-    found = {"{": _from_json, "<": _from_xml}.get(opening[:1], _from_text)(source)
-    if found is not None:
+    if (found := read_known(source)) is not None:
         return found
     if holds_risks(source):
         raise NotANetworkError(*_IS_RISKS, source.name)
     raise NotANetworkError(
-        f"this is not a network in a known format (it begins {quoted(opening)})", _FORMATS, source.name
+        f"this is not a network in a known format (it begins {quoted(source.opening)})", _FORMATS, source.name
     )
-
-
-def _from_json(source: Source) -> Network | Drawing | None:
-    document = parse_json(source)
-    if is_gnpy(document):
-        return read_gnpy(source, document)
-    if is_geojson(document):
-        return read_geojson(source.name, document, False, source.warnings)
-    if ofds.is_package(document):
-        return ofds.from_package(source, document)
-    return read_node_link(NetworkBuilder(source.name, source.warnings), document) if is_node_link(document) else None
-
-
-def _from_xml(source: Source) -> Network | Drawing | None:
-    root = parse_xml(source)
-    if root.tag == "graphml":
-        return read_graphml(source, root)
-    if root.tag == "kml":
-        return read_kml(source, root)
-    return sndlib.read_sndlib_xml(source, root) if sndlib.is_sndlib_xml(root) else None
-
-
-def _from_text(source: Source) -> Network | Drawing | None:
-    if is_igp_file(source):
-        return read_igp_network(source)
-    # A name may look like the start of another format, so those whose names can hold the most come first.
-    if _BEGINS_WITH_HEADINGS.match(source.opening) and (table := _from_table(source)):
-        return table
-    for recognises, read in ((is_lgf, read_lgf), (sndlib.is_sndlib, sndlib.read_sndlib), (is_gml, read_gml)):
-        if recognises(source):
-            return read(source)
-    return _from_table(source)
-
-
-def _from_table(source: Source) -> Network | Drawing | None:
-    things = "rows" if source.opening.startswith("layer") else "links"
-    tests = ofds.is_span_header, having(SOURCE, TARGET), having(GEOMETRY), tabular.has_other_ends
-    table = find_table(source, *tests, things=things)
-    if table is None:
-        return None
-    if ofds.is_span_header(table.columns):
-        return ofds.from_tables(source.name, None, table)
-    return tabular.read_one_table(table)
 
 
 def _from_workbook(source: Source) -> Network | Drawing:
