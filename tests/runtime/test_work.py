@@ -6,7 +6,9 @@ import pytest
 
 import sharedrisk
 from sharedrisk.analyses.vulnerability import disasters
-from sharedrisk.runtime.work import Work, writing_rows_in
+from sharedrisk.runtime.work import Work, for_a_user
+from sharedrisk.study.run import Run
+from sharedrisk.study.settings import RunSettings
 from tests.support import interrupt_once
 
 
@@ -77,6 +79,16 @@ def test_time_is_kept_for_the_rows_but_at_most_half(monkeypatch):
     for rows, deadline in ((0, 10), (2000, 8), (10**6, 5)):
         work = Work(1, 10)
         work.keep_time_for(rows)
-        with writing_rows_in(1e-3):
+        with for_a_user(1e-3, print):
             work.keep_time_for(rows)
         assert work.deadline == deadline
+
+
+def test_a_limit_that_cannot_be_kept_is_said_before_the_work():
+    told = []
+    with for_a_user(0, told.append):
+        for limit in (None, 1000, 5):
+            run = Run(RunSettings(time_limit=limit))
+            run.foresee(links=8000, must_strike=True)
+    assert told == run.notes
+    assert told == ["The time limit of 5 s cannot be kept: what no search can cut short takes about 10 s here."]

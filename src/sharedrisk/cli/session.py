@@ -21,7 +21,7 @@ from sharedrisk.model.errors import InputError
 from sharedrisk.report.terminal import Screen, printable
 from sharedrisk.results.base import Result
 from sharedrisk.runtime.jit import on_first_compilation
-from sharedrisk.runtime.work import Progress, writing_rows_in
+from sharedrisk.runtime.work import Progress, for_a_user
 from sharedrisk.study.registry import Command
 from sharedrisk.study.study_file import files_named_by
 
@@ -54,7 +54,7 @@ def _run(command: Command, given: dict[str, Any], output: str | None, wants_json
                     require_apart(file, output)
     started = time.monotonic()
     with on_first_compilation(lambda: tell(_COMPILING)):
-        with _progress_bar() as progress, writing_rows_in(_seconds_per_row(output)):
+        with _progress_bar() as progress, for_a_user(_seconds_per_row(output), tell):
             has_progress = "progress" in parameters_of_command(command)
             result = function_of(command.name)(**given, **({"progress": progress} if has_progress else {}))
         if output:

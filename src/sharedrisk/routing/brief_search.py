@@ -31,6 +31,17 @@ def search_in_order(task: Task, wanted: Wanted, singles: Flags, effort: int) -> 
     """
     if not is_large(task, len(singles)):
         return safest_routes(task, wanted, singles, effort)
+    answers, size = light_routes(task, wanted, singles), _EXACT_LINKS // len(task.network.links) + 1
+    for first in range(0, len(singles) if task.work.has_limit else 1, size):
+        if task.work.is_over():
+            break
+        rows = np.arange(first, min(first + size, len(singles)))
+        answers = answers.improved(rows, safest_routes(task, wanted.take(rows), singles[rows], effort))
+    return answers
+
+
+def light_routes(task: Task, wanted: Wanted, singles: Flags) -> Answers:
+    """The paths of least summed risk, where they keep their limits. Their bound is the floor."""
     answers = lightest_routes(task, wanted.pairs, task.risks.link_weights, singles)
     limited = np.flatnonzero(np.isfinite(wanted.max_km)).tolist()
     km = task.network.km
@@ -39,12 +50,6 @@ def search_in_order(task: Task, wanted: Wanted, singles: Flags, effort: int) -> 
     found = np.flatnonzero(answers.found)
     floors = np.minimum(floors_of(task, wanted.pairs[found]), answers.unavailability[found])
     answers.figures[found, FLOOR] = answers.figures[found, LOWER_BOUND] = floors
-    size = _EXACT_LINKS // len(task.network.links) + 1
-    for first in range(0, len(singles) if task.work.has_limit else 1, size):
-        if task.work.is_over():
-            break
-        rows = np.arange(first, min(first + size, len(singles)))
-        answers = answers.improved(rows, safest_routes(task, wanted.take(rows), singles[rows], effort))
     return answers
 
 

@@ -27,6 +27,7 @@ _GRACE_SECONDS = 0.6
 _MOST_WATCHED = 1000
 _SHARES = 8
 _seconds_per_row = ContextVar("seconds_per_row", default=0.0)
+_tell = ContextVar[Callable[[str], None] | None]("tell", default=None)
 
 
 class Pool(NamedTuple):
@@ -221,13 +222,19 @@ def _finished(pending: Mapping[int, Future[Answer]]) -> dict[int, Answer]:
 
 
 @contextmanager
-def writing_rows_in(seconds: float) -> Iterator[None]:
-    """For a caller that will write each row of the result in so many seconds, and within the time limit too."""
-    token = _seconds_per_row.set(seconds)
+def for_a_user(seconds_per_row: float, tell: Callable[[str], None]) -> Iterator[None]:
+    """For a caller that writes each row of the result within the time limit too, and passes on what cannot wait."""
+    seconds, teller = _seconds_per_row.set(seconds_per_row), _tell.set(tell)
     try:
         yield
     finally:
-        _seconds_per_row.reset(token)
+        _seconds_per_row.reset(seconds)
+        _tell.reset(teller)
+
+
+def tell_now(line: str) -> None:
+    if tell := _tell.get():
+        tell(line)
 
 
 def spans(count: int, size: int) -> list[slice]:

@@ -40,6 +40,7 @@ def ask(study: Subject, command: Command, given: Mapping[str, Any], started: flo
         for name, value in arguments.items()
         if name != "demands"
     }
+    run.passes = command.passes
     run.files = list(file_names(arguments))
     resume(study, run, command.name, arguments.get("demands"))
     with _compiling_ahead(command, run), explaining(study._inputs.explained):

@@ -23,6 +23,8 @@ class Command:
     has_several_studies: bool = False
     searches_routes: bool = False
     """If so, a first run compiles the exact search on a second core."""
+    passes: float = 1.0
+    """About how many times it must strike the hazards and go through the circuits, however short its time."""
 
     @property
     def is_method(self) -> bool:
@@ -100,6 +102,7 @@ COMMANDS = {
             "What should I buy, and does it pay?",
             f"{_POLSKA} `budget=400` `max_link_km=250` -o plan.csv",
             leads=True,
+            passes=4,
         ),
         Command(
             "outage",

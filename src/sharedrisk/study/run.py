@@ -6,13 +6,17 @@ from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, Any
 
 from sharedrisk.model.demands import Demands
-from sharedrisk.model.errors import InputError
-from sharedrisk.runtime.work import Work
+from sharedrisk.model.errors import Aside, InputError
+from sharedrisk.runtime.work import Work, tell_now
 from sharedrisk.study.settings import RunSettings
 
 if TYPE_CHECKING:
     from sharedrisk.longruns.checkpoint import Checkpoint
     from sharedrisk.longruns.cluster import Cluster
+
+_STRIKING_A_LINK, _A_CIRCUIT, _A_CIRCUIT_AND_LINK = 1.3e-3, 5e-4, 2.5e-7
+"""Seconds on two cores, as measured on a national network."""
+_LEEWAY, _WORTH_SAYING = 1.2, 3.0
 
 
 class Run:
@@ -27,7 +31,7 @@ class Run:
         """Those that the analysis took."""
         self.files: list[str] = []
         """Those that its own arguments name."""
-        self.has_weighed = False
+        self.has_weighed, self.passes = False, 1.0
         self.notes: list[str] = []
         self.taken: list[str] = []
         """The beginnings of the study's notes that do not hold for this call."""
@@ -64,6 +68,19 @@ class Run:
             yield self.notes
         finally:
             self.notes = kept
+
+    def foresee(self, links: int, must_strike: bool) -> None:
+        """Say at once if the work that no clock cuts short is likely to outlast the time limit."""
+        circuits, limit = len(self.demands or ()), self.settings.time_limit
+        striking = _STRIKING_A_LINK * links if must_strike else 0.0
+        least = self.passes * (striking + circuits * (_A_CIRCUIT + _A_CIRCUIT_AND_LINK * links))
+        if limit is not None and least > max(_LEEWAY * limit, _WORTH_SAYING):
+            warning = (
+                f"The time limit of {limit:g} s cannot be kept: what no search can cut short takes about "
+                f"{float(f'{least:.1g}'):,.0f} s here."
+            )
+            tell_now(warning)
+            self.note(Aside(warning))
 
     def resume(self, identity: bytes) -> None:
         """Open the checkpoint. One that was started with another identity is refused."""

@@ -89,6 +89,8 @@ class Study(Subject, Methods):
     def risk_model(self, run: Run | None = None) -> RiskModel:
         """All risks, everyday cuts among them, weighed for the searches. Hazards are struck on the first call only."""
         run = run or new_run(self, {})
+        if not run.has_weighed:
+            run.foresee(len(self.network.links), bool(self.sources) and run.seed not in self._models)
         if run.seed not in self._models:
             self._models[run.seed] = self._weighed(run)
         model, run.has_weighed = self._models[run.seed], True

@@ -1,5 +1,7 @@
 """The lines of a map as whole cables, so that neither their order nor where they were cut into features matters."""
 
+from bisect import bisect_left
+from collections import Counter
 from collections.abc import Container
 from dataclasses import dataclass, replace
 from itertools import accumulate
@@ -42,16 +44,23 @@ def cables_of(network: Network, survey: Survey, kept: Container[int]) -> tuple[l
     links = sorted(filter(routes.get, routes), key=routes.__getitem__)
     lines, nodes = LineIndex(network.surface, [routes[link] for link in links]), network.ends[links].ravel().tolist()
 
-    def course(chain: Chain) -> tuple[float, ...]:
-        """Its ends, its length, and a place that tells it from others with those."""
-        ends_km = np.cumsum(lines.km[np.array(chain) // 2])
-        place = min(int(np.searchsorted(ends_km, ends_km[-1] / 3)), len(chain) - 1)
-        tip, left = chain[place], ends_km[place] - ends_km[-1] / 3
-        point = lines.at(np.array([tip // 2]), np.array([left if tip % 2 else lines.km[tip // 2] - left]))[0]
-        return nodes[chain[0]], nodes[chain[-1] ^ 1], round(ends_km[-1], 5), *point.round(9).tolist()
+    lengths = lines.km.tolist()
+
+    def courses(chains: list[Chain]) -> list[tuple[float, ...]]:
+        """Of each: its ends, its length, and a place that tells it from others with those."""
+        heads, thirds = [], np.zeros((2, len(chains)))
+        for number, chain in enumerate(chains):
+            ends_km = list(accumulate(lengths[tip // 2] for tip in chain))
+            place = min(bisect_left(ends_km, ends_km[-1] / 3), len(chain) - 1)
+            tip, left = chain[place], ends_km[place] - ends_km[-1] / 3
+            thirds[:, number] = tip // 2, left if tip % 2 else lengths[tip // 2] - left
+            heads.append((nodes[chain[0]], nodes[chain[-1] ^ 1], ends_km[-1]))
+        points = lines.at(thirds[0].astype(np.int64), thirds[1]).round(9).tolist() if chains else []
+        rounded = np.round([km for _, _, km in heads], 5).tolist()
+        return [(*head[:2], km, *point) for head, km, point in zip(heads, rounded, points, strict=True)]
 
     def cable(chain: Chain) -> Cable:
-        marks = [0.0, *accumulate(lines.km[np.array(chain) // 2].tolist())]
+        marks = [0.0, *accumulate(lengths[tip // 2] for tip in chain)]
         route = list(routes[links[chain[0] // 2]][:: -1 if chain[0] % 2 else 1][:1])
         stretches = []
         for place, tip in enumerate(chain):
@@ -62,12 +71,15 @@ def cables_of(network: Network, survey: Survey, kept: Container[int]) -> tuple[l
         return Cable(nodes[chain[0]], stretches, route)
 
     chains = chains_of(lines, nodes, survey.snap_km, lambda tip, _: nodes[tip] not in kept)
-    chains = [min(c, turned(c), key=course) if nodes[c[0]] == nodes[c[-1] ^ 1] else c for c in chains]
+    for number, chain in enumerate(chains):
+        if nodes[chain[0]] == nodes[chain[-1] ^ 1]:
+            forward, backward = courses([chain, turned(chain)])
+            chains[number] = turned(chain) if backward < forward else chain
+    ways = courses(chains)
+    alike, copies = Counter(ways), []
     distinct: dict[tuple[tuple[float, ...], str], Cable] = {}
-    copies = []
-    for chain in chains:
-        found = cable(chain)
-        if distinct.setdefault((course(chain), _fields(network, survey, found)), found) is not found:
+    for way, found in zip(ways, map(cable, chains), strict=True):
+        if distinct.setdefault((way, _fields(network, survey, found) if alike[way] > 1 else ""), found) is not found:
             copies.append(found)
     return [distinct[key] for key in sorted(distinct)], copies
 

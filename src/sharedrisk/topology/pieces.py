@@ -48,9 +48,11 @@ def link_of(network: Network, pieces: Sequence[Piece], id: str, source: str, tar
         return None if None in values else math.fsum((v or 0) * share for v, share in zip(values, shares, strict=True))
 
     route = [pieces[0].route[0], *(point for piece in pieces for point in piece.route[1:])]
-    points = network.surface.embed(route)
     km = total([float(network.km[piece.link]) for piece in pieces]) or 0.0
-    as_drawn = abs(km - network.surface.distance_km(points[:-1], points[1:]).sum()) < 1e-7
+    as_drawn = shares == [1] and tuple(route) in (links[0].points, links[0].points[::-1])
+    if not as_drawn:
+        points = network.surface.embed(route)
+        as_drawn = abs(km - network.surface.distance_km(points[:-1], points[1:]).sum()) < 1e-7
     metrics, capacities = (_each_way(links, pieces, name) for name in ("metric", "capacity"))
     metric, metric_back = (None if value is None else max(value, _LEAST_METRIC) for value in map(total, metrics))
     capacity, capacity_back = (min((value for value in way if value is not None), default=None) for way in capacities)

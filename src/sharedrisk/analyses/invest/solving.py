@@ -67,7 +67,9 @@ def solve(
                 run
             )
     stages = work.locally(partial(_routed, appraiser, chosen, problem, (today, changed)), 0.4 * work.left)
-    pricings = [_priced(run, problem, stage, known or problem.today.pricing) for stage in stages]
+    pricings = [_priced(run, problem, stages[0], known or problem.today.pricing)]
+    for stage in stages[1:]:
+        pricings.append(_priced(run, problem, stage, pricings[-1]))
     curve = [_milestone(problem, changes[:n], *each) for n, each in enumerate(zip(stages, pricings, strict=True))]
     fullest = chosen.fullest and (chosen.fullest if chosen.fullest.answers else appraiser.routed(chosen.fullest.plan))
     _note(run, appraiser, chosen)
@@ -118,14 +120,21 @@ def _routed(
 
 
 def _priced(run: Run, problem: Problem, stage: Appraisal, known: Pricing | None) -> Pricing:
-    """Only charges are weighed, and none with no `known` pricing. The time limit does not cut that short."""
+    """Only charges are weighed, and none with no `known` pricing. The time limit does not cut that short.
+
+    A circuit that is down exactly as much as it was there has the same risks, and keeps its credits.
+    """
     today = problem.today
     assert stage.model is not None
     assert stage.answers is not None
     if known is None or not today.pricing.has_charges:
         return Pricing(stage.model, stage.answers, today.pricing.terms)
-    with run.using(run.work if run.work.is_over() else run.work.unhurried()), run.quietly():
-        return priced(run, stage.model, today.demands, stage.answers, today.pricing.terms, problem.planned, known)
+    is_same = np.isclose(stage.answers.unavailability, known.answers.unavailability, rtol=1e-13, atol=0)
+    kept = {row: each for row, each in known.by_row.items() if is_same[row] and problem.planned[row]}
+    wanted = problem.planned & ~np.isin(np.arange(len(is_same)), list(kept))
+    with run.using(run.work if run.work.interrupted else run.work.unhurried()), run.quietly():
+        found = priced(run, stage.model, today.demands, stage.answers, today.pricing.terms, wanted)
+    return replace(found, by_row=dict(sorted((kept | found.by_row).items())))
 
 
 def _milestone(problem: Problem, changes: Sequence[Change], stage: Appraisal, pricing: Pricing) -> Milestone:

@@ -14,6 +14,7 @@ from sharedrisk.planning.investing.menu import Menu
 from sharedrisk.planning.investing.menu_risks import MenuRisks
 from sharedrisk.planning.investing.splits import splits_of
 from sharedrisk.routing.answers import Answers
+from sharedrisk.routing.brief_search import light_routes
 from sharedrisk.routing.exact import FLOOR
 from sharedrisk.routing.rules import Rules
 from sharedrisk.routing.search import FIRST_EFFORT, Wanted, floors_of, safest_routes
@@ -29,6 +30,7 @@ QUICK_EFFORT = 20_000
 """Steps for each demand, which find pairs within a per cent or so of the safest, and prove little."""
 TIE = 1e-9
 _MOST_SURVIVORS = 4_000_000
+_LARGE_LINKS = 4000
 _ROUGHNESS = 0.06
 """Three standard errors of roughly sampled credits."""
 
@@ -52,7 +54,14 @@ class Goal:
         return replace(self, wanted=self.wanted.take(rows), worth=self.worth[rows], singles=self.singles[rows])
 
     def routes(self, task: Task, effort: int = QUICK_EFFORT) -> Answers:
-        return safest_routes(task, self.wanted, self.singles, effort)
+        """On a large network, quick routes are those of least summed risk."""
+        if effort > QUICK_EFFORT or len(task.network.links) < _LARGE_LINKS:
+            return safest_routes(task, self.wanted, self.singles, effort)
+        answers = light_routes(task, self.wanted, self.singles)
+        if not len(rows := np.flatnonzero(~answers.found)):
+            return answers
+        exact = safest_routes(task, self.wanted.take(rows), self.singles[rows], effort)
+        return answers.replaced(rows, exact, np.ones(len(rows), np.bool_))
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +126,8 @@ class Appraiser:
         if self.goal.objective == "floor" and not self.risks.afresh:
             return 3e-4 + 1e-7 * len(self.menu) + 6e-8 * len(self.floors.kind) + 2e-9 * self.floors.bridging.nnz
         demands = len(self.goal.worth)
-        routing = 3e-3 + 3e-6 * demands * len(self.menu.today.links) + 1e-8 * self.risks.hits.nnz
+        links = len(self.menu.today.links)
+        routing = 3e-3 + (3e-6 if links < _LARGE_LINKS else 1e-7) * demands * links + 1e-8 * self.risks.hits.nnz
         striking = 0.03 + 2e-5 * len(self.risks.events) if self.risks.afresh else 0.0
         return routing + striking + (3e-3 * demands if self.goal.objective == "money" else 0)
 
