@@ -122,7 +122,7 @@ def _routed(
 def _priced(run: Run, problem: Problem, stage: Appraisal, known: Pricing | None) -> Pricing:
     """Only charges are weighed, and none with no `known` pricing. The time limit does not cut that short.
 
-    A circuit that is down exactly as much as it was there has the same risks, and keeps its credits.
+    A circuit that keeps its paths and its downtime has the same risks, and keeps its credits.
     """
     today = problem.today
     assert stage.model is not None
@@ -130,7 +130,11 @@ def _priced(run: Run, problem: Problem, stage: Appraisal, known: Pricing | None)
     if known is None or not today.pricing.has_charges:
         return Pricing(stage.model, stage.answers, today.pricing.terms)
     is_same = np.isclose(stage.answers.unavailability, known.answers.unavailability, rtol=1e-13, atol=0)
-    kept = {row: each for row, each in known.by_row.items() if is_same[row] and problem.planned[row]}
+    position = known.risks.network.link_index
+    before = np.array([position.get(link.id, -1) for link in stage.model.network.links], np.int32)
+    moved = replace(stage.answers, links=before[stage.answers.links])
+    rows = (row for row in known.by_row if is_same[row] and problem.planned[row])
+    kept = {row: known.by_row[row] for row in rows if moved.key(row) == known.answers.key(row)}
     wanted = problem.planned & ~np.isin(np.arange(len(is_same)), list(kept))
     with run.using(run.work if run.work.interrupted else run.work.unhurried()), run.quietly():
         found = priced(run, stage.model, today.demands, stage.answers, today.pricing.terms, wanted)
