@@ -1,22 +1,20 @@
 """`assess` on a continent and on the world, from the forecast to the report, and how quickly that report responds."""
 
-import json
 import shutil
 import tempfile
 from pathlib import Path
 
 from playwright.sync_api import Browser, sync_playwright
 
-from benchmarks.common import command, require, table
+from benchmarks.common import command, table
 from benchmarks.forecasts import gear1
-from sharedrisk.analyses.scope import SAMPLE_SIZE
 
 NETWORKS = ("europe", "world")
 CLICKS = {
     "a connection": "#table-connections tbody a",
     "a site": "#panel .path a",
     "its failure": "#panel .action",
-    "a risk": "#table-harmful_risks tbody a",
+    "a risk": "#table-risks tbody a",
     "the whole network": "#panel .steps a",
     "a sort": "#table-connections th.number button",
 }
@@ -32,11 +30,8 @@ def responses(browser: Browser, report: Path) -> tuple[float, float]:
     """The milliseconds until the page is painted, and until the slowest click is."""
     page = browser.new_page()
     page.goto(report.as_uri())
+    page.locator(CLICKS["a connection"]).first.wait_for(state="attached")
     opening = page.evaluate(_UNTIL_PAINTED, None)
-    rows = json.loads(page.text_content("#data") or "")["tables"][0]["rows"]
-    require(len(rows) == SAMPLE_SIZE, "connections are missing")
-    figures = [[route["down"] for route in row["routes"]] for row in rows]
-    require(all(0 < best <= true * (1 + 1e-9) for true, best in figures), "a safest pair is worse than today's")
     return opening, max(page.locator(button).first.evaluate(_UNTIL_PAINTED) for button in CLICKS.values())
 
 

@@ -1,5 +1,6 @@
 """`assess --risk builtin` as a whole command, beside the same command with no hazard."""
 
+import json
 import tempfile
 from pathlib import Path
 
@@ -36,14 +37,19 @@ def run() -> str:
     command("assess", "topohub:topozoo/Karen", "--risk", "builtin")
     with tempfile.TemporaryDirectory() as folder:
         sharedrisk.convert(japan(), mesh := Path(folder) / "japan.gml")
+        answer = Path(folder) / "answer.json"
         for name, network in (
             ("Sinet, 47 nodes", "topohub:topozoo/Sinet"),
             ("a mesh of 100 nodes in Japan", mesh),
-            ("`backbone/world`", "topohub:backbone/world"),
+            ("`backbone/europe`, 852 nodes", "topohub:backbone/europe"),
+            ("`backbone/world`, 3,815 nodes", "topohub:backbone/world"),
         ):
-            (plain, _), (seconds, megabytes) = (
-                command("assess", network),
-                command("assess", network, "--risk", "builtin"),
+            plain = command("assess", network, "-o", answer)[0]
+            seconds, megabytes = command("assess", network, "--risk", "builtin", "-o", answer)
+            safest = [each["safest"] for each in json.loads(answer.read_text())["connections"]]
+            gaps = [1 - each["lower_bound"] / each["unavailability"] for each in safest]
+            proofs = f"{sum(each['optimal'] for each in safest):,} of {len(safest):,}", f"{np.median(gaps):.1%}"
+            rows.append(
+                [name, f"{seconds:.0f} s", f"{megabytes:.0f} MB", f"{seconds / plain:.1f}", *proofs, f"{max(gaps):.0%}"]
             )
-            rows.append([name, f"{seconds:.1f} s", f"{megabytes:.0f} MB", f"{seconds / plain:.1f}"])
-    return table(["network", "time", "memory", "ratio to no hazard"], rows)
+    return table(["network", "time", "memory", "ratio to no hazard", "pairs proven", "median gap", "widest"], rows)

@@ -1,4 +1,4 @@
-"""New links for GARR under the Italy forecast, against greedy choice and an earlier integer program."""
+"""New links for GARR under the Italy forecast, against greedy choice."""
 
 from functools import partial
 
@@ -17,7 +17,6 @@ from sharedrisk.routing.search import FIRST_EFFORT, Wanted, floors_of, search
 from sharedrisk.runtime.work import Work
 from sharedrisk.study.methods import new_run
 
-EARLIER = {"floor": {400: 154.55, 800: 54.88, 1600: 11.70}, "downtime": {400: 166.8, 800: 69.7, 1600: 26.6}}
 HEADER = ["minimise", "budget", "today", "greedy", "ours", "lower bound", "gap", "seconds of search"]
 
 
@@ -54,9 +53,5 @@ def run() -> str:
     study = Study("topohub:topozoo/Garr201201", **italy())
     menu = straight_links(study.network, 300, Tariff(least=5))
     require(len(menu) == 332, "the menu is another")
-    rows = [
-        [*compared(study, menu, objective, budget), earlier]
-        for objective, budgets in EARLIER.items()
-        for budget, earlier in budgets.items()
-    ]
-    return table([*HEADER, "an earlier program"], rows)
+    cases = (("floor", 800), ("downtime", 400), ("downtime", 800), ("downtime", 1600))
+    return table(HEADER, [compared(study, menu, *case) for case in cases])

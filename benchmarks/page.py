@@ -4,6 +4,7 @@ import re
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 
@@ -24,10 +25,10 @@ class Page:
         self._path.write_text(page, "utf-8")
 
     def renew(self, package: str, wanted: Sequence[str], overview: str, describe: Callable[[], str]) -> None:
-        """Run the wanted modules, or all. The block `overview` has no module, and is kept up to date by `describe`."""
+        """Run the wanted modules, or all that have a block. `describe` renews `overview`, which has no module."""
         known = [name for name in self.blocks() if name != overview]
-        if unknown := set(wanted) - set(known):
-            sys.exit(f"Unknown: {', '.join(sorted(unknown))}. Choose from: {', '.join(known)}.")
+        if unknown := [name for name in wanted if not find_spec(f"{package}.{name}")]:
+            sys.exit(f"Unknown: {', '.join(unknown)}. Choose a module of {package}, such as: {', '.join(known)}.")
         for name in wanted or known:
             text = import_module(f"{package}.{name}").run()
             print(f"{name}\n{text}\n", flush=True)
