@@ -14,7 +14,7 @@ CLICKS = {
     "a connection": "#table-connections tbody a",
     "a site": "#panel .path a",
     "its failure": "#panel .action",
-    "a risk": "#table-risks tbody a",
+    "a risk": "#table-ranked_risks tbody a",
     "the whole network": "#panel .steps a",
     "a sort": "#table-connections th.number button",
 }

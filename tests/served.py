@@ -8,6 +8,8 @@ import sys
 from contextlib import closing, contextmanager
 from urllib.parse import parse_qs, urlencode, urlsplit
 
+from sharedrisk.cli.interrupts import HEARD
+
 
 class Served:
     def __init__(self, address, folder, process):
@@ -43,4 +45,4 @@ def served(folder):
         finally:
             process.send_signal(signal.SIGINT)
             errors = process.communicate(timeout=60)[1]
-    assert (process.returncode, errors) == (0, "")
+    assert (process.returncode, errors) == (0, HEARD)

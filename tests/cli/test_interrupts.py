@@ -65,7 +65,7 @@ def test_ctrl_c_waits_for_no_chunk_and_prints_no_traceback(job, cues):
                         run.wait(0.7)
                 run.send_signal(signal.SIGINT)
             # Where the first press ends the run, it may do so before it is acknowledged.
-            heard = ["Stopping. A second Ctrl-C leaves at once, with no answer.\n", *([] if cues[1:] else [""])]
+            heard = ["Stopping. A second Ctrl-C leaves at once.\n", *([] if cues[1:] else [""])]
             assert run.communicate(timeout=30)[1] in heard
             assert run.returncode == 130
         finally:

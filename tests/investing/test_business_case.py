@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -166,3 +167,12 @@ def test_a_link_follows_the_users_roads_and_says_whose_trench_it_shares(tmp_path
     plan = sharedrisk.invest(along=roads, **question)
     assert min(math.dist(point, road[2]) for point in plan.changes[0].geometry) < 1e-3
     assert any("would share a trench with a – v" in note for note in plan.warnings)
+
+
+def test_each_step_shows_the_saving_that_its_payback_rests_on(tmp_path, cli):
+    sharedrisk.example(tmp_path / "study")
+    words = "invest", tmp_path / "study" / "study.toml", "--minimize", "cost", "--downtime-cost", "5000"
+    _, step = cli.json(*words)["steps"]
+    assert step["saves_money"] == pytest.approx(step["cost"] / step["payback_years"])
+    assert step["saves_money"] > 10 * step["saves_credits"]
+    assert re.search(r"90,000 +28,000 +3.2 years", cli.text(*words))

@@ -86,3 +86,11 @@ def test_a_piece_of_the_map_that_leads_nowhere_is_not_joined():
 def test_a_wrong_place_is_refused(start, said):
     with pytest.raises(InputError, match=said):
         quote(start)
+
+
+def test_a_split_span_keeps_its_shared_trench():
+    route = ((36.0, 0.0), (36.9, 0.0), (37.0, 0.0))
+    links = [Link(id, "A", "B", points=route) for id in ("one", "other")]
+    (found,) = quote(end="B", network=Network(RING.nodes[:2], links), risk="builtin:trenches")["routes"]
+    # Whichever way the paths leave the splices, both lie in the trench for at least 40 km.
+    assert found["by_cause"]["shared trenches"] > 40 / 450 * 24 / 8760

@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 INTERRUPTED = 130
 """The exit status."""
 _TIDYING_SECONDS = 0.5
-_HEARD = "Stopping. A second Ctrl-C leaves at once, with no answer.\n"
+HEARD = "Stopping. A second Ctrl-C leaves at once.\n"
 _SHOW_CURSOR = "\x1b[?25h\n"
 
 
@@ -49,7 +49,7 @@ def _await_second_press(hearing: socket.socket) -> None:
                 return
             if not presses and signal.SIGINT in signals:
                 with suppress(OSError):
-                    os.write(2, _HEARD.encode())
+                    os.write(2, HEARD.encode())
             presses += signals.count(signal.SIGINT)
     time.sleep(_TIDYING_SECONDS)
     with suppress(OSError):

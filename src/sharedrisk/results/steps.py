@@ -30,6 +30,9 @@ class Step:
     payback_years: Annotated[float | None, shown_as("pays back in", "figure", "Years, undiscounted")] = None
     holds: Annotated[str, shown_as("holds", "text", "Tried at a third and three times the cuts and the disasters")] = ""
     cures: Annotated[tuple[str, ...], shown_as("cures", "text", "The risks that it takes much of away")] = ()
+    saves_money: Annotated[
+        float | None, shown_as("saves in all", "money", f"{_AFTER}: credits and the cost of downtime, less upkeep")
+    ] = None
     change: Change | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -76,12 +79,16 @@ def steps_table(network: Network, steps: Sequence[Step], unit: str, currency: st
     declared = columns_of(Step)
     has_case = any(step.npv is not None for step in steps)
     is_about_money = has_case or all(abs(step.saves_credits or 0) >= 1 for step in steps)
+    savings = [declared["saves_credits"]._replace(heading=f"saves {currency or 'credits'} a year")]
+    if any(step.saves_money is not None and abs(step.saves_money - (step.saves_credits or 0)) >= 1 for step in steps):
+        in_all = declared["saves_money"]._replace(heading=f"saves {currency or 'in all'} a year")
+        savings = [in_all, savings[0]._replace(heading="of it credits").extra()]
     columns = [
         Column("order", "", "count"),
         declared["name"],
         declared["cost"]._replace(heading=f"cost {unit}".strip()),
         declared["saves"].extra() if is_about_money else declared["saves"],
-        declared["saves_credits"]._replace(heading=f"saves {currency or 'credits'} a year"),
+        *savings,
         declared["payback_years"],
         declared["holds"],
         declared["npv"].extra(),

@@ -87,6 +87,10 @@ def split_at(network: Network, spots: Sequence[Spot]) -> tuple[Network, list[str
         names = unique([f"{link.id}/{part + 1}" for part in range(len(stops) - 1)], network.link_index)
         for name, ((start, source), (end, target)) in zip(names, pairwise(stops), strict=True):
             route = network.surface.coordinates(network.polylines.stretch(number, start, end)).round(6).tolist()
+            if link.points and len(route) == 2:
+                # With a vertex in its middle it stays a drawn route, and so keeps its shared trenches.
+                middle = network.polylines.stretch(number, start, (start + end) / 2)[-1:]
+                route.insert(1, network.surface.coordinates(middle).round(6).tolist()[0])
             piece = Piece(number, start / drawn[number], end / drawn[number], False, (0, 0), list(map(tuple, route)))
             part = link_of(network, [piece], name, source, target)
             links.append(replace(part, attributes={**part.attributes, BESIDE: link.id}))

@@ -173,6 +173,9 @@ def _steps(
     today, ranking = problem.today, problem.ranking
     now, *stages = (Stage.of(today, ranking, pricing) for pricing in (today.pricing, *pricings))
     steps, verdicts = rerouting(today, ranking, pricings[0], (now, stages[0])), [""] * len(changes)
+    if steps and problem.has_money:
+        spared = problem.downtime_costs(today.answers) - problem.downtime_costs(pricings[0].answers)
+        steps = [replace(steps[0], saves_money=(steps[0].saves_credits or 0.0) + float(spared @ problem.planned))]
     with run.keeping_back(math.inf, 0.6):
         protected = protecting(run, today, ranking, pricings[-1], (now, stages[-1]))
     if tries_rates and changes:
@@ -184,9 +187,8 @@ def _steps(
     for change, around, (old, new), verdict in zip(changes, pairwise(stages), pairwise(curve), verdicts, strict=True):
         step = step_between(described(pricings[-1].risks.network, change), change.cost, (now, *around), ranking)
         if old.yearly_loss is not None and new.yearly_loss is not None:
-            step = replace(
-                step, **Value.of(change.cost, old.yearly_loss - new.yearly_loss, problem.finance.annuity)._asdict()
-            )
+            saving = old.yearly_loss - new.yearly_loss
+            step = replace(step, saves_money=saving, **Value.of(change.cost, saving, problem.finance.annuity)._asdict())
         steps.append(replace(step, change=change, holds=verdict))
     return steps + [step for step, _ in protected], share_left(now, protected[0][1] if protected else stages[-1])
 
