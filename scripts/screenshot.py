@@ -1,4 +1,4 @@
-"""Renew the README's picture of the built-in example: `uv run python scripts/screenshot.py`."""
+"""Renew the README's picture of the app: `uv run python -m scripts.screenshot`."""
 
 import shutil
 import tempfile
@@ -6,17 +6,17 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-import sharedrisk
+from tests.served import served
 
-PICTURE = Path(__file__).parent.parent / "docs" / "report.png"
+PICTURE = Path(__file__).parent.parent / "docs" / "app.png"
 
-with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-    report = Path(folder) / "report.html"
-    sharedrisk.save(sharedrisk.assess(), report)
+with tempfile.TemporaryDirectory() as folder, served(Path(folder)) as app, sync_playwright() as playwright:
     browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-    page = browser.new_page(viewport={"width": 1400, "height": 620})
-    page.goto(report.as_uri())
-    page.locator("#findings").get_by_role("link", name="Turin to Pisa").click()
-    page.evaluate("scrollTo(0, 0)")
-    bottom = page.locator("#explore").evaluate("card => card.getBoundingClientRect().bottom")
-    page.screenshot(path=PICTURE, full_page=True, clip={"x": 0, "y": 0, "width": 1400, "height": bottom + 16})
+    page = browser.new_page(viewport={"width": 1440, "height": 1060})
+    page.set_default_timeout(300_000)
+    page.goto(app.address)
+    page.get_by_role("button", name="Try the example").click()
+    page.locator("#form").get_by_role("button", name="Assess").click()
+    page.frame_locator("#answer").locator("#findings").wait_for()
+    page.wait_for_timeout(1000)
+    page.screenshot(path=PICTURE)

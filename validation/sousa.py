@@ -4,18 +4,18 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
-from itertools import product
 from typing import Any
 from unittest.mock import patch
 
 import numpy as np
 
 import sharedrisk
+from benchmarks import common
 from benchmarks.sousa_tables import FILES, PLANS, STRATEGIES, Case, model
 from sharedrisk.planning.pool import PairPool
 from sharedrisk.planning.published import Tallies, next_round, tied_links
 from sharedrisk.runtime.arrays import Ints
-from validation.findings import Finding, Reason, claim, compared, number, same, section
+from validation.findings import Finding, Reason, claim, compared, number, same, section, verdict_cell
 from validation.plots import panels, picture
 
 TABLE_1 = {"germany50": ((50, 88), "252", "100.67", "166"), "CORONET": ((75, 99), "1,017", "329.72", "707")}
@@ -90,20 +90,19 @@ def ours(case: Case, strategy: str) -> Plan:
     return plans(case)[strategy][0]
 
 
-def strategy_row(case: Case, strategy: str) -> Finding:
+def strategy_cell(case: Case, strategy: str) -> str:
     theirs, found = published(case, strategy), plans(case)[strategy]
-    row = f"{case[2]} km, {strategy}", f"{theirs[0]}, {theirs[1]:,}", f"{found[0][0]}, {found[0][1]:,}"
+    mine, printed = (f"{links}, {km:,}" for links, km in (found[0], theirs))
     if theirs == found[0]:
-        return Finding(*row, "agrees")
-    if theirs in found:
-        return Finding(*row, "explained", f"other ties give it, as plan {len(found)}")
-    return Finding(*row, "unexplained", f"plans tried: {len(found)}")
+        return verdict_cell("agrees", mine)
+    return verdict_cell("explained" if theirs in found else "unexplained", f"{mine} for {printed} ({len(found)})")
 
 
 def table(name: str) -> str:
     cases = [case for case in PLANS if case[:2] == TABLES[name]]
-    rows = [strategy_row(case, strategy) for case, strategy in product(cases, STRATEGIES)]
-    return f"Table {name}, {cases[0][0]} at {cases[0][1]}, as links upgraded and their km:\n\n{compared(rows)}"
+    rows = [[case[2], *(strategy_cell(case, strategy) for strategy in STRATEGIES)] for case in cases]
+    title = f"Table {name}, {cases[0][0]} at {cases[0][1]}, as links upgraded and their km:"
+    return f"{title}\n\n{common.table(['km apart', *STRATEGIES], rows)}"
 
 
 def conclusions() -> Iterator[Finding]:

@@ -35,7 +35,7 @@ export function overview() {
       : panelHeading("", "Whole network"),
     leading.length ? leading.map(leadList) : first && briefList(first, first.rows, first.title, { rows: 8 }),
     quiet("Choose anything on the map or in a table, search, or list all ", joined(lists, ", "), "."),
-    quiet("The page’s address holds what you choose, so it can be sent."),
+    !window.frameElement && quiet("The page’s address holds what you choose, so it can be sent."),
   ];
   return [element("div", { class: "overview" }, parts)];
 }

@@ -101,7 +101,9 @@ export class Scene {
         this.add(rows.flatMap((row) => row.stretches ?? []).map(drawnLine), "marked", "under", "To build");
         continue;
       }
-      const lines = rows.map((row) => row.stretches?.map(drawnLine) ?? row.links.map(lineOf));
+      // A risk that may strike anywhere has no place, and would hide the others.
+      const linksOf = (row) => (row.links.length > Math.max(LINKS.length / 2, 3) ? [] : row.links);
+      const lines = rows.map((row) => row.stretches?.map(drawnLine) ?? linksOf(row).map(lineOf));
       this.add(lines.flat(), "risky", "over", table.title);
       lines.forEach(([line], number) => {
         if (line?.length) this.view.number(number + 1, middleOf(line), this.layer);
