@@ -11,7 +11,8 @@ from sharedrisk.model.risks import MINUTES_PER_YEAR
 from sharedrisk.results.units import figure
 from validation.findings import section
 
-CAUSES = ("everyday cuts", "shared trenches", "earthquakes", "cyclones")
+CAUSES = [(cause,) for cause in ("everyday cuts", "shared trenches", "earthquakes", "cyclones", "power cuts")]
+CAUSES_AT_SEA = ("faults at sea", "anchors")
 NETWORKS: dict[str, tuple[Any, dict[str, Any]]] = {
     "Sinet, Japan": ("topohub:topozoo/Sinet", {}),
     "Karen, New Zealand": ("topohub:topozoo/Karen", {}),
@@ -30,12 +31,10 @@ def run() -> str:
         # Only today's paths are reported, so the search for safer ones is cut short.
         result = assess(risks.network, risks, demands=demands, time_limit=15)
         today = [each.today.by_cause for each in result.connections if each.today.by_cause]
-        minutes = [MINUTES_PER_YEAR * np.mean([parts.get(cause, 0) for parts in today]) for cause in CAUSES]
-        events = result.risks.events
-        assert events is not None
-        # Where a disaster is repaired in stages, it would count twice. These maps state no sea cable.
-        rates = [events.rates[events.caused_by(cause)].sum() for cause in CAUSES[2:]]
-        years = [figure(1 / rate) if rate else "never" for rate in rates]
-        rows.append([name, f"{result.network.km.sum():,.0f}", *map(figure, minutes), *years])
-    heading = ["network", "km", *CAUSES, "years between harmful earthquakes", "and cyclones"]
+        minutes = [
+            MINUTES_PER_YEAR * np.mean([sum(v for k, v in parts.items() if k.startswith(causes)) for parts in today])
+            for causes in (*CAUSES, CAUSES_AT_SEA)
+        ]
+        rows.append([name, f"{result.network.km.sum():,.0f}", *map(figure, minutes)])
+    heading = ["network", "km", *(" and ".join(causes) for causes in (*CAUSES, CAUSES_AT_SEA))]
     return section("The mean minutes down a year of today's connections, by cause:", table(heading, rows))

@@ -21,7 +21,7 @@ def installed_chromium(playwright):
     """A Chromium on the PATH, else Playwright's own, else (for root, where that cannot be had) Debian's."""
     own = Path(playwright.chromium.executable_path)
     is_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    steps = [[sys.executable, "-m", "playwright", "install", *(["--with-deps"] * is_root), "chromium"]]
+    steps = [[sys.executable, "-m", "playwright", "install", *(["--with-deps"] if is_root else []), "chromium"]]
     if is_root and shutil.which("apt-get"):
         steps += [["apt-get", "update"], ["apt-get", "install", "-y", "chromium"]]
     for step in steps:

@@ -74,7 +74,8 @@ class Info(Result):
     def summary(self) -> str:
         network = self.network
         sizes = [(len(network.nodes), "node"), (len(network.links), "link"), (self.components, "connected part")]
-        sizes += [(len(network.unlinked), "unlinked node")] * bool(network.unlinked)
+        if network.unlinked:
+            sizes.append((len(network.unlinked), "unlinked node"))
         sizes += [(len(self.bridges), "bridge"), *([(len(self.risks.sets), "risk")] if self.risks else [])]
         return ", ".join(counted(*size) for size in sizes)
 

@@ -20,7 +20,7 @@ def connections_in_scope(study: Study, run: Run, given: Demands | None) -> tuple
     if given is not None:
         return given, f"The {counted(len(given), 'demand')} that {'was' if len(given) == 1 else 'were'} given."
     kind = "nodes" if len(sites) + len(network.unlinked) == len(network.nodes) else "sites"
-    apart = f" That leaves out {counted(len(network.unlinked), 'node')} on no link." * bool(network.unlinked)
+    apart = f" That leaves out {counted(len(network.unlinked), 'node')} on no link." if network.unlinked else ""
     if len(sites) <= MOST_NODES_FOR_ALL_PAIRS:
         pairs = Demands.between_sites(network)
         return pairs, f"All {counted(len(pairs), 'pair')} of {kind}.{apart}"

@@ -38,7 +38,9 @@ def _readings(given: Source | Any, sheets: Names) -> Iterator[tuple[str, Iterabl
     if not isinstance(given, Source):
         if hasattr(given, "itertuples"):
             for has_index in (True, False):
-                rows = chain([[""] * has_index + list(given.columns)], given.itertuples(index=has_index))
+                rows = chain(
+                    [["", *given.columns] if has_index else list(given.columns)], given.itertuples(index=has_index)
+                )
                 yield "the DataFrame", enumerate(list(map(_cell, cells)) for cells in rows)
     elif is_workbook(given):
         book = read_workbook(given)

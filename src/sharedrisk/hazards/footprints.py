@@ -67,7 +67,7 @@ class Footprints(HazardSource):
     @property
     def uses(self) -> Collection[str]:
         has_loads = any(footprint.load for footprint in self.footprints)
-        return "event_field", *["rate"] * (not self._is_rated), *["fragility"] * has_loads
+        return "event_field", *([] if self._is_rated else ["rate"]), *(["fragility"] if has_loads else [])
 
     @property
     def _is_rated(self) -> bool:
@@ -194,7 +194,8 @@ def _touching_notes(source: Footprints, shapes: Sequence[Any], alone: list[int],
         if len(rows) > 1 and rows[0] in cut:
             parts, owner = shapely.get_parts([shapes[row] for row in rows[:_MOST_COMPARED]], return_index=True)
             one, other = owner[shapely.STRtree(parts).query(parts, "intersects" if name else "touches")]
-            names += [name or "no name"] * bool((one != other).any())
+            if (one != other).any():
+                names.append(name or "no name")
     if not names:
         return []
     return [

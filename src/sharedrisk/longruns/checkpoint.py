@@ -51,7 +51,7 @@ class Checkpoint:
         """What the user should know of the file, once the work is done."""
         outdated = f"{self.path} was saved by another release of sharedrisk, so its chunks are worked again."
         resumed = f"Resumed from {self.path}: {counted(self.reused, 'chunk')} reused."
-        return [outdated] * self._is_outdated + [resumed] * bool(self.reused)
+        return ([outdated] if self._is_outdated else []) + ([resumed] if self.reused else [])
 
     def _was_made_by_other_code(self, file: sqlite3.Connection, inputs: bytes) -> bool:
         """Other code may digest the same inputs differently, so only this code's own files are held to them."""

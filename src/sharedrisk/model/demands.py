@@ -181,6 +181,6 @@ class Demands(Sequence[Demand]):
             with located(self.source):
                 rows.append(replace(row, paths=kept)._on(ways, []))
         note = f"Paths over removed links are dropped, for {lost:,} of the demands; {len(severed):,} have no path left."
-        warnings = self.warnings + (note,) * (lost > 0)
+        warnings = (*self.warnings, note) if lost else self.warnings
         about = {"source": self.source, "currency": self.currency}
         return Demands.placed(network, rows, warnings=warnings, severed=frozenset(severed), **about)

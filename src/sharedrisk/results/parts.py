@@ -109,7 +109,7 @@ def risks_by_connection(
 ) -> Table:
     """For the terminal. The page lists a connection's risks when it is chosen."""
     rows = [
-        vars(risk) | {"connection": (each.id or connection_name(network, each.source, each.target)) * (rank == 0)}
+        vars(risk) | {"connection": "" if rank else each.id or connection_name(network, each.source, each.target)}
         for each, risks in found
         for rank, risk in enumerate(risks[:5])
     ]

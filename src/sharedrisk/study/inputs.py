@@ -132,7 +132,7 @@ class Inputs:
     def _with_changes(self, tables: list[Any]) -> "Inputs":
         """A table is of the fibres, unless it fits only the logical layer, or fits that and only adds capacity."""
         parts, loose = self, tuple(each for each in tables if isinstance(each, Change))
-        for table in [each for each in tables if not isinstance(each, Change)] + [loose] * bool(loose):
+        for table in [each for each in tables if not isinstance(each, Change)] + ([loose] if loose else []):
             try:
                 found = False, *_changes(table, parts.changed(False), self.given.get("snap"))
             except InputError as error:

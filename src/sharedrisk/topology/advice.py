@@ -99,7 +99,8 @@ def _spurs(network: Network) -> list[int]:
             found.append(link := min(left[node]))
             for end in network.ends[link].tolist():
                 left[end].discard(link)
-                waiting += [end] * (end != node)
+                if end != node:
+                    waiting.append(end)
     return found
 
 

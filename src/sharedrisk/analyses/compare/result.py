@@ -165,7 +165,7 @@ class Comparison(Result):
 
     def _some(self, connections: Sequence[Compared]) -> str:
         more = len(connections[_MOST_NAMED:])
-        return ", ".join(map(self._name, connections[:_MOST_NAMED])) + f" and {more:,} more" * (more > 0)
+        return ", ".join(map(self._name, connections[:_MOST_NAMED])) + (f" and {more:,} more" if more > 0 else "")
 
     @cached_property
     def _on_all_sides(self) -> list[Compared]:

@@ -31,7 +31,9 @@ _WIDEST_DISK_KM = 5000.0
 
 
 def _writer(write: Callable[..., str | bytes], **how: str) -> Callable[["Groups"], str | bytes]:
-    return lambda result: write(result.network, groups=result.groups, caveat=_INCOMPLETE * (not result.complete), **how)
+    return lambda result: write(
+        result.network, groups=result.groups, caveat="" if result.complete else _INCOMPLETE, **how
+    )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -109,7 +111,7 @@ class Groups(Result):
             ),
         ]
         headline = f"{counted(len(groups), 'group')}: {self.description}"
-        return View("Shared risk groups", headline, findings + [self.guarantee] * bool(self.guarantee), tables)
+        return View("Shared risk groups", headline, [*findings, self.guarantee] if self.guarantee else findings, tables)
 
     def _group_row(self, position: int) -> dict[str, Any]:
         links, witness = self.groups[position].links, self.groups[position].witness

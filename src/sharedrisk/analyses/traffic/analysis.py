@@ -86,7 +86,9 @@ def traffic(
         plan = capacity_plan(
             run, wanted, router, listed, found, capacity, max_utilization, allowed if is_rated else None
         )
-    run.note_hurry("the states that were not tried widen the bounds" + ", and the plan may add too much" * bool(plan))
+    run.note_hurry(
+        "the states that were not tried widen the bounds" + (", and the plan may add too much" if plan else "")
+    )
     return TrafficReport(
         network=study.network,
         routing=routing,

@@ -133,7 +133,8 @@ class _Sorter:
                 last_number[stem] = last_number.get(stem, 0) + 1
             taken.add(free)
             records[position] = record.changed(id=free)
-            renamed += [free] * (id is not None)
+            if id is not None:
+                renamed.append(free)
         if renamed and not (self.for_junctions and kind == "node"):
             self._note(f"{kind} ids repeat, so the later ones are called {listed(renamed)}")
         return records
