@@ -38,7 +38,7 @@ mkdir home empty
 cd empty
 run() { "${as_user[@]}" "$place/env/bin/sharedrisk" "$@"; }
 run assess >../first.txt
-grep -q "1,128 pairs" ../first.txt
+grep -q "1,128 connections" ../first.txt
 test -s sharedrisk-report.html
 run assess >/dev/null 2>../second.txt
 if grep Compiling ../second.txt; then
