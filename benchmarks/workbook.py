@@ -25,7 +25,10 @@ def run() -> str:
                         sheet.write_row(number, 0, row)
 
         ours, theirs = fastest(lambda: sharedrisk.save(routing, mine), peer, rounds=2)
-        read = (CalamineWorkbook.from_path(file).get_sheet_by_name("paths").to_python()[-1] for file in (mine, other))
+        read = (
+            CalamineWorkbook.from_path(file).get_sheet_by_name("paths", load_merged_cells=False).to_python()[-1]
+            for file in (mine, other)
+        )
         require(len({tuple(cell for cell in row if isinstance(cell, str)) for row in read}) == 1, "the cells differ")
         row = [f"{len(routing.routes):,}", f"{mine.stat().st_size / 1e6:.0f}", f"{ours:.1f} s", f"{theirs / ours:.1f}×"]
     return table(["routes", "MB", "from the result to the file", "faster than XlsxWriter"], [row])

@@ -12,7 +12,7 @@ from tests.exports.awkward import NAMES
 
 def read(tables):
     book = CalamineWorkbook.from_filelike(io.BytesIO(as_xlsx(tables)))
-    return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+    return {name: book.get_sheet_by_name(name, load_merged_cells=False).to_python() for name in book.sheet_names}
 
 
 def test_text_stays_text():

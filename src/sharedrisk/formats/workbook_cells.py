@@ -9,6 +9,7 @@ import json
 import sys
 import zipfile
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 MOST_MEMORY = 2 << 30
@@ -18,21 +19,27 @@ _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 def _sheets(data: bytes) -> dict[str, tuple[int, list[tuple[int, list[Any]]], bool]]:
     """For each sheet, how many empty columns it begins with, its rows, and whether it is hidden."""
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+    from python_calamine import CalamineWorkbook, MergedCellsNotSupported, SheetTypeEnum, SheetVisibleEnum
 
-    sheets, of_ods = {}, _merges_of_ods(data)
+    sheets = {}
     with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
         for about in book.sheets_metadata:
             if about.typ != SheetTypeEnum.WorkSheet:
                 continue
-            sheet, rows = book.get_sheet_by_name(about.name), list[tuple[int, list[Any]]]()
+            try:
+                sheet = book.get_sheet_by_name(about.name, load_merged_cells=True)
+                merges = sheet.merged_cell_ranges
+            except MergedCellsNotSupported:
+                sheet = book.get_sheet_by_name(about.name, load_merged_cells=False)
+                merges = _merges_of_ods(data).get(about.name, [])
+            rows: list[tuple[int, list[Any]]] = []
             top, left = sheet.start or (0, 0)
             sheets[about.name] = left, rows, about.visible != SheetVisibleEnum.Visible
             if sheet.height * sheet.width > MOST_CELLS:
                 raise MemoryError
             grid = sheet.to_python()
             # A cell that is merged over several rows counts for each.
-            for (first, column), (last, _) in sheet.merged_cell_ranges or of_ods.get(about.name) or []:
+            for (first, column), (last, _) in merges:
                 if 0 <= first - top < len(grid) and 0 <= column - left < sheet.width:
                     for cells in grid[first - top + 1 : last - top + 1]:
                         if any(cell != "" for cell in cells):
@@ -45,10 +52,9 @@ def _sheets(data: bytes) -> dict[str, tuple[int, list[tuple[int, list[Any]]], bo
     return sheets
 
 
+@cache
 def _merges_of_ods(data: bytes) -> dict[str, list[tuple[tuple[int, int], tuple[int, int]]]]:
     """calamine tells those of Excel's formats alone."""
-    if b"opendocument.spreadsheet" not in data[:200]:
-        return {}
     content = zipfile.ZipFile(io.BytesIO(data)).read("content.xml")
     if b"number-rows-spanned" not in content:
         return {}

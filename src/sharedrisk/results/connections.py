@@ -1,6 +1,6 @@
 """Connections and routes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from math import isnan
 from typing import Annotated, Any
@@ -147,9 +147,10 @@ def connection_at(risks: RiskModel, demands: Demands, answers: Answers, row: int
     return Connection(*_fields(risks, demands, answers, row), **named)
 
 
-def route_at(risks: RiskModel, demands: Demands, answers: Answers, row: int) -> Route:
+def route_at(risks: RiskModel, demands: Demands, answers: Answers, row: int, starts: Sequence[int] = ()) -> Route:
+    """`starts` are the sites that the paths leave, where that is not the demand's source for all."""
     named = _carried(demands, row) | outage_fields(risks, answers, row)
-    return Route(*_fields(risks, demands, answers, row), *answers.proof(row), **named)
+    return Route(*_fields(risks, demands, answers, row, starts), *answers.proof(row), **named)
 
 
 def outage_fields(risks: RiskModel, answers: Answers, row: int, law: RepairTimes = "lognormal") -> dict[str, Any]:
@@ -174,10 +175,10 @@ def _carried(demands: Demands, row: int) -> dict[str, Any]:
 
 
 def _fields(
-    risks: RiskModel, demands: Demands, answers: Answers, row: int
+    risks: RiskModel, demands: Demands, answers: Answers, row: int, starts: Sequence[int] = ()
 ) -> tuple[str, str, tuple[Path, ...], float, float | None, float]:
     network, (source, target) = risks.network, demands.pairs[row].tolist()
-    paths = tuple([walk(network, source, links) for links in answers.paths(row)])
+    paths = tuple([walk(network, starts[n] if starts else source, links) for n, links in enumerate(answers.paths(row))])
     down = answers.unavailability.item(row)
     minutes = None if risks.per_event else down * MINUTES_PER_YEAR
     ends = network.nodes[source].id, network.nodes[target].id

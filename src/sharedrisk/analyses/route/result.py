@@ -14,7 +14,6 @@ from sharedrisk.analyses.route.tails_built import Tails
 from sharedrisk.model.availability import packed
 from sharedrisk.model.demands import Demands
 from sharedrisk.model.errors import counted, listed
-from sharedrisk.model.paths import walk
 from sharedrisk.results.base import Records, RiskResult, Rows
 from sharedrisk.results.causes import causes_of
 from sharedrisk.results.connections import Route, in_words, route_at
@@ -69,13 +68,11 @@ class Routing(RiskResult):
         return Rows(len(self._demands), self._route)
 
     def _route(self, row: int) -> Route:
-        route, task, allowed = (
-            self._pricing.added_to(route_at(self.risks, self._demands, self._answers, row), row),
-            self._task,
-            self._allowed.item(row),
-        )
-        if self._homes:
-            route = self._between_sites(route, *self._homes)
+        homes, starts = self._homes or (None, ())
+        route = self._pricing.added_to(route_at(self.risks, self._demands, self._answers, row, starts), row)
+        task, allowed = self._task, self._allowed.item(row)
+        if homes:
+            route = self._between_sites(route, homes)
         if self._wavelengths:
             lit = self._wavelengths[row]
             own = {n: replace(route.paths[n], wavelength=names[0], wavelengths=names) for n, names in lit.items()}
@@ -100,12 +97,11 @@ class Routing(RiskResult):
             return replace(route, meets_target=True)
         return replace(route, meets_target=False, blocking_risks=in_the_way(self._exposure, paths))
 
-    def _between_sites(self, route: Route, homes: Multihoming, starts: Sequence[int]) -> Route:
-        network = self.network
-        paths = tuple(walk(network, *each) for each in zip(starts, self._answers.paths(0), strict=True))
+    def _between_sites(self, route: Route, homes: Multihoming) -> Route:
+        network, paths = self.network, route.paths
         sources, targets = (tuple(network.nodes[site].id for site in end) for end in (homes.sources, homes.targets))
         source, target = (paths[0].nodes[0], paths[0].nodes[-1]) if paths else (sources[0], targets[0])
-        return replace(route, source=source, target=target, paths=paths, sources=sources, targets=targets)
+        return replace(route, source=source, target=target, sources=sources, targets=targets)
 
     def _json(self) -> dict[str, Any]:
         routes = [route.to_dict() for route in self.routes]
