@@ -14,6 +14,11 @@ Coordinates = tuple[float, float]
 _WIDE_GAP_DEGREES = 90.0
 
 
+def coordinates_of(lines: Sequence[Sequence[Coordinates]]) -> Floats:
+    """All their vertices, a row each."""
+    return np.fromiter(chain.from_iterable(chain.from_iterable(lines)), np.float64).reshape(-1, 2)
+
+
 @dataclass(frozen=True, eq=False)
 class Polylines:
     """Line i runs through `points[starts[i]:starts[i + 1]]`: two points or more, or none if its route is unknown."""
@@ -24,7 +29,7 @@ class Polylines:
 
     @classmethod
     def of(cls, surface: Surface, lines: Sequence[Sequence[Coordinates]]) -> "Polylines":
-        return cls(surface, starts_of(map(len, lines)), surface.embed(list(chain.from_iterable(lines))))
+        return cls(surface, starts_of(map(len, lines)), surface.embed(coordinates_of(lines)))
 
     @classmethod
     def embedded(cls, surface: Surface, lines: Sequence[Floats]) -> "Polylines":

@@ -119,15 +119,21 @@ class Link:
 
     def __post_init__(self) -> None:
         what = f"the link {quoted(self.id)}"
-        require_not_negative(self.km, f"the length of {what}")
-        require_probability(self.unavailability, f"the unavailability of {what}")
-        require_probability(self.shared_cuts, f"the shared_cuts of {what}")
-        require_positive(self.repair_hours, f"the repair time of {what}")
-        require_not_negative(self.capacity, f"the capacity of {what}")
-        require_not_negative(self.capacity_back, f"the capacity_back of {what}")
-        require_not_negative(self.cuts_per_year, f"the cuts_per_year of {what}")
-        for name in ("metric", "metric_back", "survives_intensity", "survives_wind"):
-            require_positive(getattr(self, name), f"the {name} of {what}")
+        for value, require, name in (
+            (self.km, require_not_negative, "length"),
+            (self.unavailability, require_probability, "unavailability"),
+            (self.shared_cuts, require_probability, "shared_cuts"),
+            (self.repair_hours, require_positive, "repair time"),
+            (self.capacity, require_not_negative, "capacity"),
+            (self.capacity_back, require_not_negative, "capacity_back"),
+            (self.cuts_per_year, require_not_negative, "cuts_per_year"),
+            (self.metric, require_positive, "metric"),
+            (self.metric_back, require_positive, "metric_back"),
+            (self.survives_intensity, require_positive, "survives_intensity"),
+            (self.survives_wind, require_positive, "survives_wind"),
+        ):
+            if value is not None:
+                require(value, f"the {name} of {what}")
         if self.installation is not None:
             require_choice(self.installation, get_args(Installation), f"the installation of {what}")
         if not all(map(math.isfinite, chain(*self.points, *self.corridor))):
@@ -265,13 +271,14 @@ class Network:
     @cached_property
     def part_of(self) -> Ints:
         """Each node's connected part, numbered from the longest, or -1 if it is on no link."""
-        first = [-1] * len(self.nodes)
+        first, ends = [-1] * len(self.nodes), self.ends.tolist()
         for start, links in enumerate(self.links_at):
             waiting = [start] if links else []
             while waiting:
                 if first[node := waiting.pop()] < 0:
                     first[node] = start
-                    waiting += self.ends[list(self.links_at[node])].ravel().tolist()
+                    for link in self.links_at[node]:
+                        waiting += ends[link]
         labels = np.array(first, np.int64)
         km = np.bincount(labels[self.ends[:, 0]], np.nan_to_num(self.km, nan=1.0), len(labels))
         parts, number = np.unique(labels[labels >= 0]), np.full(len(labels) + 1, -1, np.int64)
@@ -294,12 +301,17 @@ class Network:
                 found[name].append(position)
         return MappingProxyType({name: tuple(links) for name, links in found.items()})
 
+    @cached_property
+    def _positions(self) -> dict[str, Coordinates | None]:
+        return {node.id: node.position for node in self.nodes}
+
     def route_of(self, link: Link) -> tuple[Coordinates, ...]:
         """The link's polyline from source to target, or nothing if an end has no coordinates."""
-        start = self.nodes[self.node_index[link.source]].position
-        end = self.nodes[self.node_index[link.target]].position
+        start, end = self._positions[link.source], self._positions[link.target]
         if start is None or end is None:
             return ()
+        if link.points and link.points[0] == start and link.points[-1] == end and len(link.points) > 1:
+            return tuple(link.points)
         inner = link.points[1:] if link.points[:1] == (start,) else link.points
         return (start, *(inner[:-1] if inner[-1:] == (end,) else inner), end)
 

@@ -84,21 +84,28 @@ def one_year_in(years: int, credits: Floats) -> Sampled:
 
 
 def _book(index: EventIndex, circuits: Sequence[tuple[LinkPaths, Contract]]) -> _Book:
-    hits = [index.hits(paths) for paths, _ in circuits]
-    rows, masks = map(np.concatenate, zip(*hits, strict=True))
-    order = np.argsort(rows.astype(np.min_scalar_type(len(index.rates))), kind="stable")
-    circuit = np.repeat(np.arange(len(hits), dtype=np.int32), [len(own) for own, _ in hits])
-    paths = np.array([len(paths) for paths, _ in circuits], np.int64)
+    """The hits are found twice, to count and then to file them, since a large book's are too many to hold."""
+    counts = np.zeros(len(index.rates), np.int64)
+    for paths, _ in circuits:
+        counts[index.hits(paths)[0]] += 1
+    first_strike = starts_of(counts)
+    circuit, mask = np.empty((2, first_strike[-1]), np.int32)
+    is_one_link, free = np.empty(len(mask), np.bool_), first_strike[:-1].copy()
+    for number, (paths, _) in enumerate(circuits):
+        rows, masks = index.hits(paths)
+        strikes = free[rows]
+        circuit[strikes], mask[strikes], free[rows] = number, masks, strikes + 1
+        is_one_link[strikes] = index.is_everyday[rows] & (masks + 1 == 1 << len(paths))
     steps = [contract.credit_steps() for _, contract in circuits]
     step_hours, step_money = np.zeros((2, len(steps), max(len(hours) for hours, _ in steps)))
     for row, (hours, money) in enumerate(steps):
         step_hours[row, : len(hours)], step_money[row, : len(hours)] = hours, money
     return _Book(
-        starts_of(np.bincount(rows, minlength=len(index.rates))),
-        circuit[order],
-        masks[order].astype(np.int32),
-        (index.is_everyday[rows] & (masks + 1 == 1 << paths[circuit]))[order],
-        paths,
+        first_strike,
+        circuit,
+        mask,
+        is_one_link,
+        np.array([len(paths) for paths, _ in circuits], np.int64),
         np.array([contract.window_hours for _, contract in circuits]),
         step_hours,
         step_money,

@@ -32,7 +32,9 @@ class Screen:
         self._result, self._view, self._full, self._bold = result, result.view(), full, bold
         self._view = replace(self._view, tables=[table for table in self._view.tables if table.in_terminal])
         self._last = last
-        self._rows = [len(table.rows) if full else min(table.printed, len(table.rows)) for table in self._view.tables]
+        self._rows = [
+            len(each.rows) if full else min(each.printed, len(each.rows), LINES) for each in self._view.tables
+        ]
         self._findings, self._note_lines = len(self._view.findings), LINES
         while not full and len(self._lines()) + len(self.notes()) + len(self.ending()) > LINES and self._shrink():
             pass

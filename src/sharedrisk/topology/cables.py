@@ -15,7 +15,7 @@ from sharedrisk.topology.chains import Chain, chains_of, turned
 from sharedrisk.topology.line_index import LineIndex
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class CableStretch:
     """One of the network's links, as part of a cable."""
 
@@ -26,7 +26,7 @@ class CableStretch:
     end_node: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Cable:
     start_node: int
     stretches: list[CableStretch]

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 
@@ -120,6 +120,10 @@ class JunctionFinder:
         real = ~(again & np.logical_or(*self._alongside(one, other)))
         self._join(one.take(real), other.take(real), "crossing")
 
+    def has_stayed(self, junction: Junction) -> bool:
+        """Whether it is still at its first member."""
+        return bool(junction.members) and junction.point.tolist() == self._places[junction.members[0]].tolist()
+
     def _gather(self, nodes: Sequence[int], merge: bool, kind: JoinKind) -> None:
         """Each node in turn takes those within reach, so that a row of close points does not shrink to one. The two
         ends of one line stay apart, however short it is."""
@@ -127,11 +131,12 @@ class JunctionFinder:
 
         placed = [node for node in nodes if merge and self._network.nodes[node].position]
         tree, chord = KDTree(self._places[placed]), float(self._network.surface.chord(self._reach))
+        crowded = set(compress(placed, tree.query_ball_point(self._places[placed], chord, return_length=True) > 1))
         for node in nodes:
             if node not in self.junction_of:
                 self.junction_of[node] = len(self.junctions)
                 self.junctions.append(Junction(self._places[node], [node]))
-                if merge and self._network.nodes[node].position:
+                if node in crowded:
                     for other in (
                         placed[n] for n in tree.query_ball_point(self._places[node], chord, return_sorted=True)
                     ):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from sharedrisk.geometry.polylines import Coordinates, Polylines
+from sharedrisk.geometry.polylines import Coordinates, Polylines, coordinates_of
 from sharedrisk.geometry.surface import EARTH_RADIUS_KM, Surface
 from sharedrisk.model.errors import InputError
 from sharedrisk.runtime.arrays import Flags, Floats, Ints, rows_of, starts_of
@@ -16,7 +16,7 @@ _LONGEST_KM = 10.0
 _BULGE_KM = 0.003
 """How far an arc of that length may be from its chord."""
 _SAME_COURSE_KM = 1e-4
-_BATCH = 512
+_BATCH, _RUN = 512, 16
 _MOST_PAIRS = 10_000_000
 
 
@@ -48,7 +48,7 @@ class LineIndex:
 
     def __init__(self, surface: Surface, routes: Sequence[Sequence[Coordinates]]) -> None:
         self.surface = surface
-        self.coordinates = np.array([point for route in routes for point in route], np.float64).reshape(-1, 2)
+        self.coordinates = coordinates_of(routes)
         lines = Polylines(surface, starts_of(map(len, routes)), surface.embed(self.coordinates))
         self.starts, self.points, self.along = lines.starts, lines.points, lines.km_along()
         self.km = self.along[self.starts[1:] - 1]
@@ -70,7 +70,7 @@ class LineIndex:
     def near(self, places: Floats, km: float | Floats) -> Feet:
         segments, reach = self._segments, np.broadcast_to(km, len(places))
         flat, pad = self._flat(places), self._padding(reach)[:, None]
-        place, found = self._query(shapely.box(*(flat - pad).T, *(flat + pad).T))
+        place, found = self._query(flat - pad, flat + pad)
         a, b = segments.a[found], segments.b[found]
         share = self._share_nearest(places[place], a, b)
         point, (first, last) = self.surface.between(a, b, share), segments.along[found].T
@@ -97,7 +97,7 @@ class LineIndex:
         """Where lines cross or touch, as a place on the one and on the other."""
         segments = self._segments
         flat, pad = self._flat(np.stack([segments.a, segments.b])), self._padding(np.zeros(1))
-        one, other = self._query(shapely.box(*(flat.min(axis=0) - pad).T, *(flat.max(axis=0) + pad).T))
+        one, other = self._query(flat.min(axis=0) - pad, flat.max(axis=0) + pad)
         wanted = (one < other) & segments.is_arc[one] & segments.is_arc[other]
         one, other = one[wanted], other[wanted]
         shares = self._share_across(one, other), self._share_across(other, one)
@@ -158,13 +158,34 @@ class LineIndex:
         return self.surface.chord(km + (1e-9 if self.surface.planar else _BULGE_KM))
 
     @cached_property
-    def _tree(self) -> shapely.STRtree:
-        return shapely.STRtree(shapely.linestrings(self._flat(np.stack([self._segments.a, self._segments.b], 1))))
+    def _bounds(self) -> tuple[Floats, Floats]:
+        a, b = self._flat(self._segments.a), self._flat(self._segments.b)
+        return np.minimum(a, b), np.maximum(a, b)
 
-    def _query(self, boxes: np.ndarray) -> tuple[Ints, Ints]:
+    @cached_property
+    def _runs(self) -> Ints:
+        """Where each run of a few segments of one line starts. The tree holds runs, since its entries are dear."""
+        line = self._line[self._segments.edge]
+        is_first = (np.diff(line, prepend=-1) != 0) | (np.arange(len(line)) % _RUN == 0)
+        return np.append(np.flatnonzero(is_first), len(line))
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        (low, high), starts = self._bounds, self._runs[:-1]
+        corners = np.minimum.reduceat(low, starts), np.maximum.reduceat(high, starts)
+        return shapely.STRtree(shapely.linestrings(np.stack(corners, 1)))
+
+    def _query(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
+        """The pairs of a box, given by two corners, and a segment whose own box meets it."""
         found, pairs = [np.zeros((2, 0), np.int64)], 0
-        for first in range(0, len(boxes), _BATCH):
-            found.append(self._tree.query(boxes[first : first + _BATCH]) + np.array([[first], [0]]))
+        for first in range(0, len(low), _BATCH):
+            rows = slice(first, first + _BATCH)
+            box, run = self._tree.query(shapely.box(*low[rows].T, *high[rows].T))
+            starts = starts_of(self._runs[run + 1] - self._runs[run])
+            row = rows_of(starts)
+            box, segment = box[row] + first, self._runs[run[row]] + np.arange(len(row)) - starts[row]
+            meet = ((self._bounds[0][segment] <= high[box]) & (low[box] <= self._bounds[1][segment])).all(axis=1)
+            found.append(np.stack([box[meet], segment[meet]]))
             if (pairs := pairs + found[-1].shape[1]) > _MOST_PAIRS:
                 raise InputError("too much of the map lies within `snap` of the same lines", "Give a smaller distance.")
         box, segment = np.concatenate(found, axis=1)

@@ -8,6 +8,8 @@ from sharedrisk.model.network import Link, Network, Node
 from sharedrisk.model.survey import Survey
 from sharedrisk.topology.pieces import Piece
 
+_SEPARATORS = re.compile(r"[\s,;|]+")
+
 
 def unique(wanted: Sequence[str], taken: Iterable[str] = (), form: str = "{}_{}") -> list[str]:
     """The first of each text stays as it is, and the others get a number."""
@@ -48,7 +50,7 @@ def link_ids(
         lead = min(named, key=lambda piece: network.links[piece.link].id, default=None)
         if lead:
             pieces_of[lead.link].append((min(lead.start, lead.end), number))
-    wanted = ["-".join(re.sub(r"[\s,;|]+", "_", end) for end in pair) for pair in ends]
+    wanted = [_SEPARATORS.sub("_", "-".join(pair)) for pair in ends]
     whole = set()
     for link, pieces in pieces_of.items():
         for place, (_, number) in enumerate(sorted(pieces), 1):

@@ -13,7 +13,7 @@ _INTERFACES = ("source_interface", "target_interface")
 _LEAST_METRIC = 1e-9
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Piece:
     """Part of a link, between two shares of the way from its source. It runs backwards if `start` is the larger."""
 
@@ -53,9 +53,11 @@ def link_of(network: Network, pieces: Sequence[Piece], id: str, source: str, tar
     if not as_drawn:
         points = network.surface.embed(route)
         as_drawn = abs(km - network.surface.distance_km(points[:-1], points[1:]).sum()) < 1e-7
-    metrics, capacities = (_each_way(links, pieces, name) for name in ("metric", "capacity"))
-    metric, metric_back = (None if value is None else max(value, _LEAST_METRIC) for value in map(total, metrics))
-    capacity, capacity_back = (min((value for value in way if value is not None), default=None) for way in capacities)
+    metric = metric_back = capacity = capacity_back = None
+    if any((k.metric, k.metric_back, k.capacity, k.capacity_back) != (None,) * 4 for k in links):
+        metrics, capacities = (_each_way(links, pieces, name) for name in ("metric", "capacity"))
+        metric, metric_back = (None if value is None else max(value, _LEAST_METRIC) for value in map(total, metrics))
+        capacity, capacity_back = (min((c for c in way if c is not None), default=None) for way in capacities)
     free = [link.wavelengths for link in links if link.wavelengths is not None]
     return replace(
         links[0],

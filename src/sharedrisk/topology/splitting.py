@@ -1,6 +1,7 @@
 """From the stops of each cable to the rows of pieces that become links."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -81,10 +82,8 @@ class Splitter:
 
     def _position(self, junction: int) -> Coordinates:
         found = self.finder.junctions[junction]
-        node = self.network.nodes[found.members[0]] if found.members else None
-        if node and node.position and np.array_equal(found.point, self.network.surface.embed([node.position])[0]):
-            return node.position
-        return self._coordinates(found.point)
+        position = self.network.nodes[found.members[0]].position if self.finder.has_stayed(found) else None
+        return position or self._coordinates(found.point)
 
     def _coordinates(self, point: np.ndarray) -> Coordinates:
         x, y = self.network.surface.coordinates(point[None])[0].round(11).tolist()
@@ -101,7 +100,7 @@ class Splitter:
 
     def _cut(self, number: int, cable: Cable, stops: list[Stop]) -> Iterator[Piece]:
         lines = self.finder.lines
-        along = lines.along[lines.starts[number] : lines.starts[number + 1]]
+        along = lines.along[lines.starts[number] : lines.starts[number + 1]].tolist()
         start, waiting = stops[0], stops[:0:-1]
         for stretch in cable.stretches:
             is_last, here = stretch is cable.stretches[-1], [start]
@@ -117,9 +116,9 @@ class Splitter:
                 yield Piece(stretch.link, first, last, stretch.backwards, (a.junction, b.junction), route)
             start = here[-1]
 
-    def _route(self, cable: Cable, along: np.ndarray, a: Stop, b: Stop) -> list[Coordinates]:
+    def _route(self, cable: Cable, along: list[float], a: Stop, b: Stop) -> list[Coordinates]:
         """Along the cable, with a leg to each junction that lies beside it."""
-        first, last = np.searchsorted(along, (a.along + _SAME_KM, b.along - _SAME_KM)).tolist()
+        first, last = bisect_left(along, a.along + _SAME_KM), bisect_left(along, b.along - _SAME_KM)
         legs = [[self._coordinates(stop.point)] if self._is_beside(stop) else list[Coordinates]() for stop in (a, b)]
         return [self.position(a.junction), *legs[0], *cable.route[first:last], *legs[1], self.position(b.junction)]
 

@@ -78,8 +78,8 @@ def geometry_in(record: Record) -> Any:
 def shape_of(raw: Any, where: str) -> Any:
     try:
         with np.errstate(all="ignore"):
-            if type(raw) is dict and raw.get("type") == "LineString" and len(raw.get("coordinates") or ()) > 8:
-                # Shapely would check the points of a long line one by one.
+            if type(raw) is dict and raw.get("type") == "LineString" and len(raw.get("coordinates") or ()) > 1:
+                # Shapely would check the points of a line one by one.
                 with suppress(*FAILURES):
                     points = np.array(raw["coordinates"])
                     if points.ndim == 2 and points.dtype.kind in "if":
