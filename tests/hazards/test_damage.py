@@ -41,9 +41,9 @@ def great_quake(regime=tables.SUBDUCTION):
 
 @pytest.mark.parametrize("name", HAZARDS)
 def test_other_links_order_and_threads_change_no_outcome(name):
-    before = struck(name)
+    before = struck(name, simulated_years=30_000)
     more = [Link("far", "b", "d", installation="submarine"), *LINKS[::-1]]
-    after = struck(name, more, [*TAIWAN, Node("d", lon=121, lat=18)], threads=2)
+    after = struck(name, more, [*TAIWAN, Node("d", lon=121, lat=18)], threads=2, simulated_years=30_000)
     for ids in (["ab"], ["bc"], ["ab", "ac"], ["ab", "ac", "bc"]):
         assert hours_down(after, *ids) == pytest.approx(hours_down(before, *ids), rel=1e-9)
         assert hours_down(before, *ids) > 0

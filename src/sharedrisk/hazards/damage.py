@@ -78,10 +78,14 @@ def uniform(keys: Bits, stream: int) -> Floats:
 
 
 def normal(keys: Bits, stream: int) -> Floats:
+    return as_normal(uniform(keys, stream))
+
+
+def as_normal(shares: Floats) -> Floats:
     """Standard normal, but no farther out than 2.5."""
     from scipy.special import ndtri
 
-    return ndtri(0.0062 + 0.9876 * uniform(keys, stream))
+    return ndtri(0.0062 + 0.9876 * shares)
 
 
 def prime_from(least: float) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 
 from sharedrisk.geometry.surface import EARTH_RADIUS_KM, SPHERE
 from sharedrisk.hazards.cable import CablePieces, Patches, cable_of, headings
-from sharedrisk.hazards.damage import Batch, drawn_risks, fragility_of, mixed, normal, prime_from
+from sharedrisk.hazards.damage import Batch, as_normal, drawn_risks, fragility_of, mixed, prime_from, uniform
 from sharedrisk.hazards.settings import DEFAULT_SHARED_WITHIN_KM, DEFAULT_SIMULATED_YEARS, WINDS_KT, HazardSettings
 from sharedrisk.hazards.world.tables import table
 from sharedrisk.model.network import Network
@@ -22,6 +22,8 @@ _CORE_KM = 30.0
 _SHIFT_KM, _SIZE_SCATTER = 60.0, 0.35
 """Standard deviations for the variants of a storm: of its track's place, and of the logarithm of its radii."""
 _MOST_SHIFTED_KM, _MOST_SCALED = 3.6 * _SHIFT_KM, np.exp(2.5 * _SIZE_SCATTER)
+_EVEN_STEPS = 0.7548776662, 0.5698402910
+"""Of the R2 Kronecker sequence, which spreads a storm's variants evenly from a random start."""
 _FARTHEST_KM = 1400.0
 _DRAWS_PER_VARIANT = 11
 _VARIANTS_PER_CHUNK = 1000
@@ -139,7 +141,12 @@ def _varied(patches: Patches, keys: Bits, cable: Any) -> Patches:
     storm = np.arange(len(keys)) * (len(patches.starts) - 1) // len(keys)
     starts, patch = take_rows(starts_of(kept)[patches.starts], np.flatnonzero(kept), storm)
     east, north = headings(SPHERE.coordinates(patches.centres))
-    eastwards, northwards, size = (normal(keys, stream)[rows_of(starts), None] for stream in range(3))
+    variants = len(keys) // (len(patches.starts) - 1)
+    turn, first = np.arange(len(keys)) % variants, keys[storm * variants]
+    size, eastwards, northwards = (
+        as_normal((uniform(first, stream) + turn * step) % 1)[rows_of(starts), None]
+        for stream, step in enumerate((1 / variants, *_EVEN_STEPS))
+    )
     centres = (
         patches.centres[patch] + (eastwards * east[patch] + northwards * north[patch]) * _SHIFT_KM / EARTH_RADIUS_KM
     )
