@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -54,6 +55,10 @@ class Polylines:
         return self.points[np.column_stack([self.starts[:-1], self.starts[1:] - 1])]
 
     def lengths_km(self) -> Floats:
+        return self._lengths_km.copy()
+
+    @cached_property
+    def _lengths_km(self) -> Floats:
         line, a, b = self.segments()
         return np.bincount(line, self.surface.distance_km(a, b), len(self)).astype(np.float64)
 

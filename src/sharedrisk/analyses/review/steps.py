@@ -60,7 +60,7 @@ def rerouting(today: Today, ranking: Ranking, rerouted: Pricing, stages: tuple[S
     old, new = today.answers.unavailability, rerouted.answers.unavailability
     if not (moved := int(((new < old * (1 - WORTHWHILE)) & today.counted).sum())):
         return []
-    name = f"Reroute {counted(moved, today.demands.noun)} over today’s links"
+    name = f"Reroute {counted(moved, today.demands.noun)}"
     return [step_between(name, 0.0, (stages[0], *stages), ranking)]
 
 
