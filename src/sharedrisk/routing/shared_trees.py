@@ -15,7 +15,7 @@ from sharedrisk.runtime.arrays import Flags, Floats, Ints
 from sharedrisk.runtime.jit import helper, kernel
 from sharedrisk.runtime.work import spans
 
-_LARGE = 5_000_000
+_LARGE = 6_000_000
 """Connections times links."""
 _CHUNK = 256
 
