@@ -99,7 +99,7 @@ def steadiness() -> str:
                 [name, f"`{command}`", "; ".join(tops[0]), f"{same}" + ("" if same == len(tops) else " **miss**")]
             )
     header = ["network", "command", "top three with `--damage-seed 0`", "seeds of five with the same three"]
-    tie = "On janos-us, power cuts near New York, Miami and Houston weigh nearly the same, so sampling can reorder them."
+    tie = "On janos-us, power cuts near New York, Miami and Houston are nearly equal, so sampling can reorder them."
     return f"{table(header, rows)}\n\n{tie}"
 
 

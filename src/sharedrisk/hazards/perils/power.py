@@ -27,7 +27,7 @@ HALF_RESTORED_DAYS = 5.9
 _GRID_FAILS_KT, _GRID_SCATTER = 63.2, 0.2
 """open-gira's 32.5 m/s for power lines, and our assumption of its logarithm's standard deviation."""
 _OVER_LAND = 0.8
-"""That threshold is for wind slowed by the ground, and a storm's is given over open sea. The ratio is our assumption."""
+"""That threshold is for wind slowed by the ground, and a storm's is over open sea. The ratio is our assumption."""
 _STILL_OUT = np.array([1.0, 0.5, 0.15])
 """The shares that part a storm's outages into short, middling and long."""
 _SUBSTATION = ((0.15, 0.7, 24.0), (0.29, 0.55, 72.0), (0.45, 0.45, 168.0), (0.9, 0.45, 720.0))
