@@ -1,3 +1,4 @@
+import gc
 import json
 import pickle
 import random
@@ -137,6 +138,17 @@ def test_a_digest_sees_what_a_function_captured_but_not_what_an_object_cached():
     one, other = (sharedrisk.read_network("topohub:sndlib/polska") for _ in range(2))
     assert len(one.polylines)
     assert digest(one) == digest(other) != digest(sharedrisk.read_network("topohub:sndlib/polska", lengths="drawn"))
+
+
+def test_a_network_is_digested_once_and_not_kept_alive(monkeypatch):
+    network = sharedrisk.Network([sharedrisk.Node("a"), sharedrisk.Node("b")], [sharedrisk.Link("ab", "a", "b")])
+    first = digest(network)
+    monkeypatch.setattr("sharedrisk.longruns.digest._hashed", None)
+    assert digest(network) == first
+    alive = weakref.ref(network)
+    del network
+    gc.collect()
+    assert alive() is None
 
 
 def test_a_map_in_memory_counts_by_its_features(tmp_path):

@@ -8,6 +8,7 @@ from functools import cache, cached_property, partial
 from pathlib import Path
 from types import FunctionType, MethodType
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from sharedrisk.runtime.work import Work
 _PLAIN = (type(None), int, float, str, slice, range, type, np.generic)
 _ONLY_WORDS = ("source", "assumptions", "warnings")
 """These name the input files, which may move between two runs."""
+_NETWORKS = WeakKeyDictionary[Network, bytes]()
+"""A network cannot change, and one drawn with a million points takes seconds to digest."""
 
 
 def digest(value: object) -> bytes:
@@ -48,6 +51,13 @@ class _Digests:
     def of(self, value: object) -> bytes:
         if isinstance(value, _PLAIN):
             return repr(value).encode()
+        if isinstance(value, Network):
+            if value not in _NETWORKS:
+                _NETWORKS[value] = self._whole(value)
+            return _NETWORKS[value]
+        return self._whole(value)
+
+    def _whole(self, value: object) -> bytes:
         if id(value) not in self._known:
             self._known[id(value)] = value, b"itself"
             self._known[id(value)] = value, _hashed([type(value).__name__.encode(), *self._parts(value)])
