@@ -84,7 +84,9 @@ def test_power_is_lost_in_the_very_storm_that_breaks_the_links():
         sharedrisk.risk_model(FLORIDA, risk, cuts="none", **QUICK) for risk in (links, grid, both)
     )
     assert (together.link_weights > np.maximum(only_links.link_weights, only_grid.link_weights) * 0.99).all()
-    assert (together.link_weights < 0.95 * (only_links.link_weights + only_grid.link_weights)).all()
+    # Were they independent, under a hundredth of the time without power would overlap a break.
+    overlap = only_links.link_weights + only_grid.link_weights - together.link_weights
+    assert (overlap > 0.1 * only_grid.link_weights).all()
     assert miami(both, backup_hours=1000) == close(miami(links))
     assert miami(links) < miami(both, backup_hours=72) < miami(both) < miami(both, backup_hours=0)
 
