@@ -37,12 +37,15 @@ class Served:
 
 
 @contextmanager
-def served(folder):
+def served(folder, **options):
     command = [sys.executable, "-m", "sharedrisk", "serve", folder, "--port", "0", "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options) as process:
         try:
             yield Served(process.stdout.readline().strip(), folder, process)
         finally:
             process.send_signal(signal.SIGINT)
-            errors = process.communicate(timeout=60)[1]
+            try:
+                errors = process.communicate(timeout=60)[1]
+            finally:
+                process.kill()
     assert (process.returncode, errors) == (0, HEARD)

@@ -59,9 +59,24 @@ def serve(place: Path, port: int, announce: Callable[[str], None]) -> None:
     with listener, closing(Jobs(folder.path)) as jobs:
         port = listener.getsockname()[1]
         app = application(folder, jobs, token, port)
-        announce(f"http://{_HOST}:{port}/?token={token}{'#' + urlencode({'study': place.name}) if is_study else ''}")
-        config = uvicorn.Config(app, log_level="error", ws="none", proxy_headers=False, timeout_graceful_shutdown=1)
-        uvicorn.Server(config).run([listener])
+        address = f"http://{_HOST}:{port}/?token={token}{'#' + urlencode({'study': place.name}) if is_study else ''}"
+
+        class Announced(uvicorn.Server):
+            async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+                """A Ctrl-C that follows the address must find the server listening for it."""
+                await super().startup(sockets)
+                announce(address)
+
+        config = uvicorn.Config(
+            app,
+            log_level="error",
+            use_colors=False,
+            ws="none",
+            lifespan="off",
+            proxy_headers=False,
+            timeout_graceful_shutdown=1,
+        )
+        Announced(config).run([listener])
 
 
 def application(folder: Folder, jobs: Jobs, token: str, port: int) -> Starlette:
