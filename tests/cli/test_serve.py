@@ -1,6 +1,5 @@
 """The app's guards, its saving and its jobs, without a browser."""
 
-import os
 import signal
 import socket
 import subprocess
@@ -148,10 +147,3 @@ def test_ctrl_c_straight_after_the_address_ends_it(tmp_path, inherited):
     with served(tmp_path, preexec_fn=lambda: signal.signal(signal.SIGINT, inherited)) as app:
         pass
     assert app.process.returncode == 0
-
-
-def test_an_address_that_cannot_be_printed_gets_one_message(tmp_path):
-    command = [sys.executable, "-m", "sharedrisk", "serve", tmp_path, "--port", "0", "--no-browser"]
-    run = subprocess.run(command, stderr=subprocess.PIPE, text=True, preexec_fn=lambda: os.close(1), timeout=60)
-    assert (run.returncode, run.stderr.count("\n")) == (2, 1)
-    assert "standard output" in run.stderr

@@ -35,9 +35,13 @@ def test_a_disk_that_fills_up_part_way_is_reported(tmp_path, flags, unbuffered):
     assert refused(run), run.stderr
 
 
-def test_a_closed_output_is_reported():
-    closed = subprocess.run(COMMAND, stderr=subprocess.PIPE, text=True, preexec_fn=lambda: os.close(1))
+@pytest.mark.parametrize("command", [COMMAND, [*COMMAND[:3], "serve", ".", "--port", "0", "--no-browser"]])
+def test_a_closed_output_is_reported(tmp_path, command):
+    closed = subprocess.run(
+        command, stderr=subprocess.PIPE, text=True, preexec_fn=lambda: os.close(1), cwd=tmp_path, timeout=60
+    )
     assert refused(closed), closed.stderr
+    assert "standard output" in closed.stderr
 
 
 def test_notes_begin_on_a_line_of_their_own(ring):
