@@ -1,6 +1,7 @@
 """Ways that a cable could take between two places: over land, or along roads."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from scipy.spatial import KDTree
 from sharedrisk.geometry.land import land_around
 from sharedrisk.geometry.polylines import Coordinates
 from sharedrisk.geometry.surface import KM_PER_DEGREE, SPHERE, Surface
-from sharedrisk.runtime.arrays import Floats, Ints
+from sharedrisk.runtime.arrays import Floats, Ints, rows_of, starts_of
 
 Route = tuple[Coordinates, ...]
 
@@ -21,19 +22,31 @@ _SEA, _ABROAD = 4.0, 8.0
 _MOST_CELLS, _CELLS_A_LINK = 600, 40
 _NEIGHBOURS = ((0, 1), (1, 0), (1, 1), (1, -1))
 _NEAR_DEGREES = 0.03
+_SLACK = 1.2
+"""A way over the grid seldom costs more than so many straight lines."""
 _ROAD_STEP_DEGREES = 0.01
 
 
 def over_land(places: Floats, pairs: Ints, longest_km: float) -> list[Route]:
     """For pairs of a network's places: nothing where the straight line will do, else the vertices of a way round."""
     grid, found = _Grid(places, longest_km), [Route() for _ in pairs]
-    rows = np.array([row for row, (a, b) in enumerate(pairs.tolist()) if grid.strays(places[a], places[b])], np.int64)
-    if len(rows):
-        cells = grid.cell_of(places)
-        for row, path in _paths(grid.graph(), cells[pairs[rows]], _ABROAD * longest_km):
-            ends = places[pairs[rows[row]]]
-            line = grid.taut(np.vstack([ends[0], grid.centre_of(path[1:-1]), ends[1]])).round(5)
-            found[rows[row]] = tuple(map(tuple, line.tolist())) if len(line) > 2 else ()
+    start, end = places[pairs.T]
+    starts, costs = grid.along(start, end)
+    # A cell or two only clips a coast or a border.
+    rows = np.flatnonzero((np.abs(start - end)[:, 0] < 180) & (np.add.reduceat(costs > 1, starts[:-1]) > 3))
+    if not len(rows):
+        return found
+    straight = (
+        np.add.reduceat(costs, starts[:-1]) / np.diff(starts) * SPHERE.distance_km(*map(SPHERE.embed, (start, end)))
+    )
+    ways = dict(_paths(grid.graph(), grid.cell_of(places)[pairs[rows]], _ABROAD * longest_km, _SLACK * straight[rows]))
+    rows = rows[list(ways)]
+    lines = [
+        np.vstack([start[row], grid.centre_of(way[1:-1]), end[row]])
+        for row, way in zip(rows, ways.values(), strict=True)
+    ]
+    for row, line in zip(rows.tolist(), grid.taut(lines), strict=True):
+        found[row] = tuple(map(tuple, line.round(5).tolist())) if len(line) > 2 else ()
     return found
 
 
@@ -67,13 +80,12 @@ class _Grid:
     def centre_of(self, cells: Ints) -> Floats:
         return self.low + self.step * (np.column_stack(np.divmod(cells, self.shape[1])) + 0.5)
 
-    def _along(self, start: Floats, end: Floats) -> Floats:
-        shares = np.linspace(0, 1, int(2 * np.abs(end - start).max() / self.step) + 2)
-        return self.costs[self.cell_of(start + shares[:, None] * (end - start))]
-
-    def strays(self, start: Floats, end: Floats) -> bool:
-        """By more than a cell or two, which only clips a coast or a border."""
-        return bool(abs(start[0] - end[0]) < 180 and np.count_nonzero(self._along(start, end) > 1) > 3)
+    def along(self, start: Floats, end: Floats) -> tuple[Ints, Floats]:
+        """For each straight line, the costs at every half cell, as a ragged array."""
+        steps = (2 * np.abs(end - start).max(axis=1) / self.step).astype(np.int64) + 1
+        line = rows_of(starts := starts_of(steps + 1))
+        shares = (np.arange(len(line)) - starts[line]) / steps[line]
+        return starts, self.costs[self.cell_of(start[line] + shares[:, None] * (end - start)[line])]
 
     def graph(self) -> csr_array:
         cells = np.arange(len(self.costs))
@@ -84,19 +96,23 @@ class _Grid:
             ends.append(starts[-1] + right * self.shape[1] + up)
         one, other = np.concatenate(starts), np.concatenate(ends)
         costs = SPHERE.distance_km(points[one], points[other]) * (self.costs[one] + self.costs[other]) / 2
-        return csr_array((np.tile(costs, 2), (np.append(one, other), np.append(other, one))), (len(cells),) * 2)
+        both = np.array([np.append(one, other), np.append(other, one)], np.int32)
+        return csr_array((np.tile(costs, 2), tuple(both)), (len(cells),) * 2)
 
-    def taut(self, line: Floats) -> Floats:
+    def taut(self, lines: Sequence[Floats]) -> list[Floats]:
         """Leaves out each stretch of vertices that a straight line passes no more dearly (string pulling)."""
-        costs, kept = self.costs[self.cell_of(line)], [0]
-        while (here := kept[-1]) < len(line) - 1:
-            there = len(line) - 1
-            while (
-                there > here + 1 and self._along(line[here], line[there]).mean() > 1.02 * costs[here : there + 1].mean()
-            ):
-                there -= max((there - here) // 6, 1)
-            kept.append(there)
-        return line[kept]
+        vertices, starts = np.concatenate([np.zeros((0, 2)), *lines]), starts_of(map(len, lines))
+        so_far, is_kept = np.append(0, self.costs[self.cell_of(vertices)].cumsum()), np.zeros(len(vertices), np.bool_)
+        here, there, last = starts[:-1], starts[1:] - 1, starts[1:] - 1
+        is_kept[here] = True
+        while len(here):
+            firsts, costs = self.along(vertices[here], vertices[there])
+            usual = (so_far[there + 1] - so_far[here]) / (there + 1 - here)
+            passes = (there == here + 1) | (np.add.reduceat(costs, firsts[:-1]) / np.diff(firsts) <= 1.02 * usual)
+            is_kept[there[passes]] = True
+            here, there = np.where(passes, (there, last), (here, there - np.maximum((there - here) // 6, 1)))
+            here, there, last = (each[here < last] for each in (here, there, last))
+        return [vertices[first:past][is_kept[first:past]] for first, past in pairwise(starts.tolist())]
 
 
 def along_roads(surface: Surface, roads: Sequence[Any], places: Floats, pairs: Ints) -> list[Route | None]:
@@ -109,17 +125,21 @@ def along_roads(surface: Surface, roads: Sequence[Any], places: Floats, pairs: I
     one, other = np.unique(np.column_stack([node.ravel()[:-1], node.ravel()[1:]])[line[:-1] == line[1:]], axis=0).T
     graph = csr_array((surface.distance_km(points[one], points[other]) + 1e-9, (one, other)), (len(points),) * 2)
     nearest, found = KDTree(points).query(surface.embed(places))[1], list[Route | None]([None] * len(pairs))
-    for row, path in _paths(graph.maximum(graph.T), nearest[pairs], np.inf):
+    for row, path in _paths(graph.maximum(graph.T), nearest[pairs], np.inf, np.full(len(pairs), np.inf)):
         way = shapely.linestrings(np.vstack([places[pairs[row, 0]], vertices[path], places[pairs[row, 1]]]))
         found[row] = tuple(map(tuple, shapely.get_coordinates(shapely.simplify(way, step / 100)).tolist()))
     return found
 
 
-def _paths(graph: csr_array, pairs: Ints, limit: float) -> Iterator[tuple[int, Ints]]:
-    """The row and the nodes of each pair that is connected."""
+def _paths(graph: csr_array, pairs: Ints, limit: float, likely: Floats) -> Iterator[tuple[int, Ints]]:
+    """The row and the nodes of each pair that is connected. A search first goes only as far as is `likely` needed."""
     for origin in np.unique(pairs[:, 0]).tolist():
-        previous = dijkstra(graph, True, origin, return_predecessors=True, limit=limit)[1]
-        for row in np.flatnonzero(pairs[:, 0] == origin).tolist():
+        rows = np.flatnonzero(pairs[:, 0] == origin)
+        for reach in sorted({min(likely[rows].max(), limit), limit}):
+            costs, previous = dijkstra(graph, True, origin, return_predecessors=True, limit=reach)
+            if np.isfinite(costs[pairs[rows, 1]]).all():
+                break
+        for row in rows.tolist():
             path = [int(pairs[row, 1])]
             while previous[path[-1]] >= 0:
                 path.append(int(previous[path[-1]]))

@@ -7,7 +7,7 @@ import numpy as np
 from sharedrisk.model.bitsets import bit_of
 from sharedrisk.model.graph import Digraph
 from sharedrisk.model.linksets import LinkSets
-from sharedrisk.runtime.arrays import Bits, Ints, SmallInts, starts_of
+from sharedrisk.runtime.arrays import Bits, Ints, SmallInts, random_keys, starts_of
 from sharedrisk.runtime.jit import allocating_kernel, helper, kernel
 from sharedrisk.runtime.primitives import find_root, with_room
 from sharedrisk.runtime.words import NO_BITS
@@ -29,6 +29,8 @@ class Forest(NamedTuple):
     """By link: the rank of the node that hangs on it, or -1 for a link outside the forest."""
     chords: Ints
     """A row for each link outside the forest: the link and the ranks of its ends."""
+    cycles: Bits
+    """By link: the XOR of random keys, one for each chord whose cycle it lies on. Those of a cut's links cancel out."""
 
 
 class Strandings(NamedTuple):
@@ -61,7 +63,11 @@ def spanning_forest(graph: Digraph) -> Forest:
     outside = np.flatnonzero(below < 0)
     ranks = np.array(rank)
     chords = np.column_stack([outside, ranks[graph.tail[2 * outside]], ranks[graph.head[2 * outside]]])
-    return Forest(np.array(order), np.array(past), np.array(root), below, chords)
+    cycles, leaving, tops = random_keys(len(below)), np.zeros(nodes + 1, np.uint64), below[below >= 0]
+    np.bitwise_xor.at(leaving, chords[:, 1:] + 1, cycles[outside, None])
+    leaving = np.bitwise_xor.accumulate(leaving)
+    cycles[below >= 0] = leaving[np.array(past, np.int64)[tops]] ^ leaving[tops]
+    return Forest(np.array(order), np.array(past), np.array(root), below, chords, cycles)
 
 
 def bridges(forest: Forest) -> Ints:
@@ -164,9 +170,10 @@ def _strand(forest: Forest, starts: Ints, links: SmallInts, first_set: int) -> S
     """Triples of node, set and part, for the nodes outside the largest part of their component."""
     nodes = len(forest.node)
     parts, largest, runs = new_parts(forest), np.zeros(nodes, np.int64), np.zeros(nodes + 1, np.int64)
-    found, count = np.empty(1024, np.int32), 0
+    found, count, basis = np.empty(1024, np.int32), 0, np.empty(64, np.uint64)
     for row in range(len(starts) - 1):
-        if not split(forest, links[starts[row] : starts[row + 1]], parts):
+        members = links[starts[row] : starts[row + 1]]
+        if not _may_cut(forest.cycles, members, basis) or not split(forest, members, parts):
             continue
         run_count = _weigh_runs(forest, parts, runs, largest)
         found = with_room(found, count + 3 * nodes)
@@ -176,6 +183,19 @@ def _strand(forest: Forest, starts: Ints, links: SmallInts, first_set: int) -> S
                 found[count], found[count + 1], found[count + 2] = forest.node[rank], first_set + row, part
                 count += 3
     return found[:count].copy()
+
+
+@helper
+def _may_cut(cycles: Bits, links: SmallInts, basis: Bits) -> bool:
+    """Whether some of the links' keys cancel out, by Gaussian elimination. If none do, the links surely hold no cut."""
+    for count in range(len(links)):
+        key = cycles[links[count]]
+        for earlier in range(count):
+            key = min(key, key ^ basis[earlier])
+        if not key:
+            return True
+        basis[count] = key
+    return False
 
 
 @helper

@@ -7,6 +7,7 @@ import numpy as np
 
 from sharedrisk.routing.answers import Answers
 from sharedrisk.routing.exact import FLOOR, LOWER_BOUND
+from sharedrisk.routing.pair_search import with_pairs_proven
 from sharedrisk.routing.rounds import GROWTH
 from sharedrisk.routing.search import FIRST_EFFORT, Wanted, floors_of, safest_routes, search
 from sharedrisk.routing.shared_trees import is_large, lightest_routes
@@ -15,10 +16,10 @@ from sharedrisk.runtime.arrays import Flags
 
 _STEPS = 5 * 10**8
 """For the first round, and as many again for all the later ones."""
-_LEAST_EFFORT = 100_000
+_LEAST_EFFORT, _LABEL_EFFORT = 100_000, 40_000_000
 _LEAST_A_LINK = 400
 """With less, a search on a large network ends before it has its first bound."""
-_LOOSE_GAP, _MOST_LOOSE, _LOOSE_EFFORT = 0.05, 16, 10**8
+_LOOSE_GAP, _MOST_LOOSE, _LOOSE_EFFORT = 0.05, 20, 30_000_000
 _EXACT_LINKS = 800_000
 """Of a large book, so many connections times links get the exact search."""
 
@@ -59,7 +60,8 @@ def brief_search(task: Task, wanted: Wanted) -> Answers:
     effort = min(max(budget // max(len(wanted.pairs), 1), least), FIRST_EFFORT)
     if is_large(task, len(wanted.pairs)):
         return search_in_order(task, wanted, np.zeros(len(wanted.pairs), np.bool_), effort)
-    answers, due = search(task, None, wanted, effort), np.zeros(0, np.int64)
+    answers = with_pairs_proven(task, wanted.pairs, search(task, None, wanted, effort), _LABEL_EFFORT)
+    due = np.zeros(0, np.int64)
     while not task.work.is_over() and not answers.optimal.all():
         if not len(due):
             due, effort = np.flatnonzero(~answers.optimal), effort * GROWTH

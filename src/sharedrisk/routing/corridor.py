@@ -9,7 +9,7 @@ from sharedrisk.model.graph import NO_GOAL, Digraph, digraph, grow_tree, new_tre
 from sharedrisk.routing.prices import Prices, price_of_row
 from sharedrisk.routing.rules import Ends
 from sharedrisk.routing.task import Task
-from sharedrisk.runtime.arrays import Bits, Flags, Floats, Ints, SmallInts
+from sharedrisk.runtime.arrays import Array, Bits, Flags, Floats, Ints, SmallInts
 from sharedrisk.runtime.jit import allocating_kernel, helper, kernel
 from sharedrisk.runtime.primitives import unsigned
 from sharedrisk.runtime.words import NO_BITS, ONE, lowest_bit
@@ -87,7 +87,7 @@ def corridor_of(task: Task, ends: Ends, floor: Bits, known: float) -> Corridor:
     return Corridor(tolls, source, links, task.arc_km[2 * links], of_link, weight, exclusive.view(np.uint64), heaviest)
 
 
-def _reversed(by_arc: Floats | Ints) -> Ints:
+def _reversed(by_arc: Array) -> Array:
     return by_arc.reshape(-1, 2)[:, ::-1].ravel()  # type: ignore[return-value]
 
 

@@ -12,8 +12,10 @@ from sharedrisk.routing.rules import Ends
 from sharedrisk.routing.search_graph import TIE
 from sharedrisk.routing.task import Task
 from sharedrisk.runtime.arrays import Ints
+from sharedrisk.runtime.work import spans
 
 _FIRST_TURN = 3_000_000
+_SAMPLE, _FAIR_SHARE, _CHUNK = 32, 0.4, 4
 _MOST_NODES = 4000
 """A search keeps tables with an entry for every two nodes of its corridor."""
 
@@ -23,15 +25,36 @@ def suits_labels(task: Task) -> bool:
     rules = task.rules
     has_rules = rules.disjoint == "node" or rules.groups or rules.primary or rules.distance_km is not None
     restricts = rules.max_km < np.inf or task.search_graph.wavelengths.shape[1]
-    return rules.paths == 2 and not (task.risks.per_event or has_rules or restricts)
+    has_other_figures = task.risks.per_event or task.risks.whole or task.own_evaluate
+    return rules.paths == 2 and not (has_other_figures or has_rules or restricts)
 
 
-def with_open_pairs_searched(task: Task, pairs: Ints, answers: Answers, effort: int) -> Answers:
-    for row in np.flatnonzero(answers.found & ~answers.optimal).tolist():
-        if not task.work.is_over():
-            found = searched_pair(task, Ends(*pairs[row].tolist()), answers.paths(row), effort)
-            answers = answers.improved(np.array([row]), found)
-    return answers
+def with_pairs_proven(task: Task, pairs: Ints, answers: Answers, effort: int) -> Answers:
+    """The open ones are searched with this effort each, as long as a fair share of a sample ends in a proof.
+
+    It does not where the paths share more risk than they bear alone, which these bounds see too late.
+    """
+    rows = np.flatnonzero(answers.found & ~answers.optimal)
+    if not len(rows) or not suits_labels(task):
+        return answers
+    sample = rows[:: -(-len(rows) // _SAMPLE)]
+    answers = _searched(task, pairs, answers, sample, effort)
+    if answers.optimal[sample].mean() < _FAIR_SHARE:
+        return answers
+    return _searched(task, pairs, answers, np.setdiff1d(rows, sample), effort)
+
+
+def _searched(task: Task, pairs: Ints, answers: Answers, rows: Ints, effort: int) -> Answers:
+    if not len(rows) or task.work.is_over():
+        return answers
+    ends, known = pairs[rows].tolist(), answers.take(rows)
+
+    def prove(chunk: slice) -> Answers:
+        each = range(chunk.start, chunk.stop)
+        return Answers.joined([searched_pair(task, Ends(*ends[row]), known.paths(row), effort) for row in each])
+
+    found = task.work.map("Proving pairs", prove, spans(len(rows), _CHUNK), anytime=True)
+    return answers.improved(rows, Answers.joined(found))
 
 
 def searched_pair(task: Task, ends: Ends, paths: list[list[int]], effort: int) -> Answers:

@@ -12,7 +12,7 @@ from sharedrisk.routing.answers import Answers
 from sharedrisk.routing.exact import FLOOR, LOWER_BOUND, PROVEN, solve_each
 from sharedrisk.routing.joint_function import JointEvaluator, search_by_function
 from sharedrisk.routing.listing import search_by_listing
-from sharedrisk.routing.pair_search import suits_labels, with_open_pairs_searched
+from sharedrisk.routing.pair_search import with_pairs_proven
 from sharedrisk.routing.published.edge_dual import edge_dual
 from sharedrisk.routing.request import Request
 from sharedrisk.routing.rounds import Rounds
@@ -30,8 +30,6 @@ FIRST_EFFORT = 8_000_000
 _MOST_EFFORT = 10**12
 _DEFAULT_EFFORT = 10**10
 """With no time limit, this is what the later rounds may take together."""
-_LABEL_EFFORT, _LEAST_FOR_LABELS = 25_000_000, 300_000
-"""A pair that a round leaves open gets so much more in the search over labels, unless the round was only a glance."""
 _CHUNK_LINKS = 16_000
 """Connections in a chunk, times the links of the network."""
 _MOST_CHUNKS = 20_000
@@ -140,7 +138,7 @@ def _at_least_edge_dual(task: Task, wanted: Wanted, answers: Answers) -> Answers
 
 
 def _exactly(task: Task, wanted: Wanted, first: Answers) -> Answers:
-    answers = _round(task, wanted, first, FIRST_EFFORT)
+    answers = with_pairs_proven(task, wanted.pairs, _round(task, wanted, first, FIRST_EFFORT), 4 * FIRST_EFFORT)
     rounds = Rounds(len(answers), FIRST_EFFORT, _MOST_EFFORT, np.inf if task.work.has_limit else _DEFAULT_EFFORT)
     while not task.work.is_over():
         rows, effort = rounds.next(answers)
@@ -154,7 +152,6 @@ def _round(task: Task, wanted: Wanted, first: Answers, effort: int) -> Answers:
     """Search with one amount of effort, starting from the `first` answers."""
     shared, work, found, is_first = task.problem, task.work, first.found, effort <= FIRST_EFFORT
     keeps_primary = task.rules.paths == 1 and bool(task.rules.primary)
-    uses_labels = effort >= _LEAST_FOR_LABELS and suits_labels(task)
 
     def solve(chunk: slice) -> Answers:
         part = wanted.take(chunk)
@@ -171,8 +168,6 @@ def _round(task: Task, wanted: Wanted, first: Answers, effort: int) -> Answers:
             paths[:, 0, : len(problem.limits.primary)] = problem.limits.primary
         solve_each(problem, room, part.pairs, part.apart_km, effort, paths, figures)
         answers = Answers.from_packed(paths, figures)
-        if uses_labels:
-            answers = with_open_pairs_searched(task, part.pairs, answers, effort + _LABEL_EFFORT)
         # This is part of the chunk so that no time limit can come between the two.
         return _at_least_edge_dual(task, part, answers) if effort == FIRST_EFFORT else answers
 
