@@ -1,6 +1,7 @@
 """The exact unavailability of a set of paths: the chance that all of them are down at once."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from math import fsum
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 from sharedrisk.model.bitsets import RiskBits, SparseBits, add_row, bit_of, risk_bits, weight_in, word_count
 from sharedrisk.model.errors import InputError
 from sharedrisk.model.risks import RiskModel, TwoStage
-from sharedrisk.runtime.arrays import Bits, Floats, Ints, SmallInts
+from sharedrisk.runtime.arrays import Bits, Floats, Ints, SmallInts, starts_of
 from sharedrisk.runtime.jit import helper, inlined, kernel
 from sharedrisk.runtime.words import NO_BITS, lowest_bit
 
@@ -48,6 +49,14 @@ def packed(paths: LinkPaths) -> Ints:
     return rows
 
 
+def flattened(routes: Sequence[LinkPaths]) -> tuple[Ints, SmallInts]:
+    """Many connections' paths: the number of links by connection and path, and all the links one after another."""
+    sizes = np.zeros((len(routes), max(map(len, routes), default=0)), np.int64)
+    for row, paths in zip(sizes, routes, strict=True):
+        row[: len(paths)] = [len(links) for links in paths]
+    return sizes, np.fromiter(chain.from_iterable(chain.from_iterable(routes)), np.int32, sizes.sum())
+
+
 def unpacked(rows: Ints) -> list[list[int]]:
     return [row[1 : row[0] + 1].tolist() for row in rows if row[0]]
 
@@ -71,6 +80,28 @@ class Evaluator:
                 tally.group[:] += risk.weight * _paths_cut(risk, paths)
             true = all_down(tally.group, tally.chance, bits.per_event)
         return float(true), float(independent_estimate(self.bits.link_alone, rows, tally))
+
+    def of_many(self, sizes: Ints, links: SmallInts, figures: Floats) -> None:
+        """The same two figures for flattened connections, without the GIL. No risk may have been kept whole."""
+        counts, starts = np.count_nonzero(sizes, axis=1), starts_of(sizes.sum(axis=1))
+        figures[counts == 0, :2] = 1.0
+        for count in np.unique(counts[counts > 0]).tolist():
+            rows, room = np.flatnonzero(counts == count), np.zeros((count, sizes.max() + 1), np.int64)
+            _evaluate_each(self.bits, rows, sizes, starts, links, room, new_tally(self.bits, count), figures)
+
+
+@kernel
+def _evaluate_each(
+    bits: RiskBits, rows: Ints, sizes: Ints, starts: Ints, links: SmallInts, paths: Ints, tally: Tally, figures: Floats
+) -> None:
+    for row in rows:
+        position = starts[row]
+        for side in range(len(paths)):
+            paths[side, 0] = sizes[row, side]
+            for step in range(sizes[row, side]):
+                paths[side, step + 1], position = links[position], position + 1
+        figures[row, 0] = unavailability(bits.of_link, bits.weight, bits.per_event, paths, tally)
+        figures[row, 1] = independent_estimate(bits.link_alone, paths, tally)
 
 
 def _paths_cut(risk: TwoStage, paths: LinkPaths) -> Floats:
@@ -97,7 +128,7 @@ def links_of(path: Ints) -> Ints:
     return path[1 : path[0] + 1]
 
 
-@helper
+@kernel
 def mark_hits(of_link: SparseBits, paths: Ints, hit: Bits) -> None:
     for side in range(len(paths)):
         for word in range(hit.shape[1]):

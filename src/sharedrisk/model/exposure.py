@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from sharedrisk.model.availability import LinkPaths
+from sharedrisk.model.availability import LinkPaths, mark_hits, packed
+from sharedrisk.model.bitsets import SparseBits, transposed
 from sharedrisk.model.events import LISTED
 from sharedrisk.model.linksets import LinkSets
 from sharedrisk.model.network import Network
 from sharedrisk.model.places import Places
 from sharedrisk.model.risks import MINUTES_PER_YEAR, RiskModel
-from sharedrisk.runtime.arrays import Ints, SmallInts, rows_of, starts_of
+from sharedrisk.runtime.arrays import Bits, Ints, rows_of
 
 
 @dataclass(frozen=True)
@@ -49,26 +50,22 @@ class Exposure:
         self.weights = np.append(risks.weights, risks.everyday)
 
     @cached_property
-    def _by_link(self) -> tuple[Ints, SmallInts]:
-        """The risks of each link, as a ragged array. The narrowest types keep a continent's table small and quick."""
-        sets, count = self.risks.sets, len(self.risks.everyday)
-        links = np.concatenate([sets.links, np.arange(count)], dtype=np.min_scalar_type(count), casting="unsafe")
-        numbers = np.arange(len(self.weights), dtype=np.int32).repeat(np.append(sets.sizes, np.ones(count, np.int64)))
-        return starts_of(np.bincount(links, minlength=count)), numbers[np.argsort(links, kind="stable")]
+    def of_link(self) -> SparseBits:
+        """The bits of the risks that hit each link, but for those of no weight."""
+        count = len(self.risks.everyday)
+        sets = LinkSets.joined([self.risks.sets, LinkSets.of([link] for link in range(count))])
+        return SparseBits(*transposed(sets.starts, sets.links, self.weights, count))
 
-    def hitting(self, link: int) -> SmallInts:
-        starts, numbers = self._by_link
-        return numbers[starts[link] : starts[link + 1]]
+    def room_for(self, paths: LinkPaths) -> Bits:
+        return np.empty((len(paths), len(self.weights) // 64 + 1), np.uint64)
 
     def hitting_all(self, paths: LinkPaths) -> Ints:
         """The risks that alone take down every one of the paths, heaviest first."""
-        common = (self.weights > 0) & bool(paths)
-        for links in paths:
-            hit = np.zeros(len(common), np.bool_)
-            for link in links:
-                hit[self.hitting(link)] = True
-            common &= hit
-        found = np.flatnonzero(common)
+        if not paths:
+            return np.zeros(0, np.int64)
+        mark_hits(self.of_link, packed(paths), hit := self.room_for(paths))
+        common = np.bitwise_and.reduce(hit).astype("<u8")
+        found = np.flatnonzero(np.unpackbits(common.view(np.uint8), bitorder="little").view(np.bool_))
         return found[np.argsort(-self.weights[found], kind="stable")]
 
     def likeliest(self, least_links: int, most: int) -> list[int]:

@@ -1,13 +1,13 @@
 """Paths, and the targets that they are held to."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache, reduce
 from itertools import accumulate
 from math import fsum, isnan
-from operator import and_, xor
+from operator import and_, itemgetter, xor
 from typing import Any
 
 from sharedrisk.model.errors import InputError, quoted
@@ -68,15 +68,21 @@ def allowed_downtime(availability: float, what: str = "`target`") -> float:
 def walk(network: Network, source: int, links: Sequence[int]) -> Path:
     """The path that leaves `source` over the given links, which the caller knows to be consecutive."""
     node_ids, link_ids, crossing, lengths, has_lists = network._steps
-    nodes = accumulate(map(crossing.__getitem__, links), xor, initial=source)
+    on_path = _getter(links)
+    nodes = list(accumulate(on_path(crossing), xor, initial=source))
     lists = [own for link in links if (own := network.links[link].wavelengths) is not None] if has_lists else []
-    free, km = reduce(and_, lists) if lists else None, fsum(map(lengths.__getitem__, links))
+    free, km = reduce(and_, lists) if lists else None, fsum(on_path(lengths))
     return Path(
-        tuple(map(node_ids.__getitem__, nodes)),
-        tuple(map(link_ids.__getitem__, links)),
+        _getter(nodes)(node_ids),
+        on_path(link_ids),
         None if isnan(km) else km,
         None if free is None else tuple(sorted(free, key=lambda name: (len(name), name))),
     )
+
+
+def _getter(positions: Sequence[int]) -> Callable[[Sequence[Any]], tuple[Any, ...]]:
+    """`itemgetter` is the quickest, but gives no tuple for one position."""
+    return itemgetter(*positions) if len(positions) > 1 else lambda items: tuple(items[each] for each in positions)
 
 
 def path_over(network: Network, links: Sequence[str | int], source: str | None = None) -> Path:

@@ -19,6 +19,7 @@ Steps = str | Sequence[str | int]
 """Ids or names: a list, or one text with separators between them."""
 
 _MARKS = (r"<?[-=]*>+|[→↔⇒⟷›»]", ";", r"\|", r"\n", ",", r"\s[-–—]+\s|[–—]|\s(?:to|via)\s", "/", "-", r"\s")
+_FIRST_MARKS = ">→↔⇒⟷›»;|\n,"
 _SEPARATORS = [re.compile(rf"\s*(?:{mark})\s*") for mark in _MARKS]
 _ANY_SEPARATOR = re.compile(rf"(?:{'|'.join(_MARKS)})+")
 _MOST_PIECES = 12
@@ -59,6 +60,10 @@ class Ways:
         if self._is_name(text):
             return [text]
         readings, exact = [], self.network.node_spellings
+        # A shortcut to the reading below, for the text that a program writes.
+        mark = next((mark for mark in _FIRST_MARKS if mark in text), None)
+        if mark and exact.issuperset(steps := text.split(mark)):
+            return steps
         for separator in _SEPARATORS:
             readings.append([step for step in separator.split(text.strip()) if step])
             if readings[-1] and (exact.issuperset(readings[-1]) or all(map(self._is_name, readings[-1]))):

@@ -14,11 +14,11 @@ from sharedrisk.outages.terms import Contract
 from sharedrisk.runtime.arrays import Flags, Floats, Ints, SmallInts, starts_of
 from sharedrisk.runtime.jit import helper, kernel
 from sharedrisk.runtime.references import by_reference
-from sharedrisk.runtime.work import Work
+from sharedrisk.runtime.work import Work, in_parallel, shares
 
 _CHUNKS = 20
 _MOST_YEARS, _LEAST_YEARS = 200_000, 2000
-_STRIKES_IN_ALL = 45_000_000
+_STRIKES_IN_ALL, _HASTE = 45_000_000, 4
 _STRIKES_PER_EVENT = 12
 """Drawing an event takes as long as applying it to so many circuits."""
 
@@ -56,11 +56,12 @@ def yearly_credits(
     index: EventIndex, circuits: Sequence[tuple[LinkPaths, Contract]], law: RepairTimes, work: Work, seed: int = 0
 ) -> Floats:
     """The credits of each of many simulated years; the larger the book, the fewer."""
-    book = _book(index, circuits)
+    book = _book(index, circuits, work.threads)
     strikes = np.diff(book.first_strike)
     rates, hours = index.rates * (strikes > 0), index.weights / index.rates
     effort = HOURS_PER_YEAR * float(rates @ (strikes + _STRIKES_PER_EVENT))
-    years = int(np.clip(_STRIKES_IN_ALL / max(effort, 1), _LEAST_YEARS, _MOST_YEARS)) // _CHUNKS
+    strikes_in_all = _STRIKES_IN_ALL / (_HASTE if work.is_over() else 1)
+    years = int(np.clip(strikes_in_all / max(effort, 1), _LEAST_YEARS, _MOST_YEARS)) // _CHUNKS
     by_rate = np.cumsum(rates)
 
     def simulate(chunk: int) -> Floats:
@@ -83,19 +84,29 @@ def one_year_in(years: int, credits: Floats) -> Sampled:
     return Sampled(value, (high - low) / 4)
 
 
-def _book(index: EventIndex, circuits: Sequence[tuple[LinkPaths, Contract]]) -> _Book:
+def _book(index: EventIndex, circuits: Sequence[tuple[LinkPaths, Contract]], threads: int) -> _Book:
     """The hits are found twice, to count and then to file them, since a large book's are too many to hold."""
-    counts = np.zeros(len(index.rates), np.int64)
-    for paths, _ in circuits:
-        counts[index.hits(paths)[0]] += 1
-    first_strike = starts_of(counts)
+
+    def count(rows: slice) -> Ints:
+        counts = np.zeros(len(index.rates), np.int64)
+        for paths, _ in circuits[rows]:
+            counts[index.hits(paths)[0]] += 1
+        return counts
+
+    def file(part: int) -> None:
+        free = first_strike[:-1] + by_part[:part].sum(axis=0)
+        for number, (paths, _) in enumerate(circuits[parts[part]], parts[part].start):
+            rows, masks = index.hits(paths)
+            strikes = free[rows]
+            circuit[strikes], mask[strikes], free[rows] = number, masks, strikes + 1
+            is_one_link[strikes] = index.is_everyday[rows] & (masks + 1 == 1 << len(paths))
+
+    parts = shares(len(circuits), 200, len(circuits))
+    by_part = np.array(in_parallel(count, parts, threads))
+    first_strike = starts_of(by_part.sum(axis=0))
     circuit, mask = np.empty((2, first_strike[-1]), np.int32)
-    is_one_link, free = np.empty(len(mask), np.bool_), first_strike[:-1].copy()
-    for number, (paths, _) in enumerate(circuits):
-        rows, masks = index.hits(paths)
-        strikes = free[rows]
-        circuit[strikes], mask[strikes], free[rows] = number, masks, strikes + 1
-        is_one_link[strikes] = index.is_everyday[rows] & (masks + 1 == 1 << len(paths))
+    is_one_link = np.empty(len(mask), np.bool_)
+    in_parallel(file, range(len(parts)), threads)
     steps = [contract.credit_steps() for _, contract in circuits]
     step_hours, step_money = np.zeros((2, len(steps), max(len(hours) for hours, _ in steps)))
     for row, (hours, money) in enumerate(steps):

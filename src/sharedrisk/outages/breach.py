@@ -33,7 +33,9 @@ class Accuracy(NamedTuple):
     first_samples: int = 1500
 
 
-FINE, COARSE, _HURRIED = Accuracy(0.002, 6_000_000), Accuracy(0.01, 150_000), Accuracy(1.0, 2000)
+FINE, COARSE = Accuracy(0.002, 6_000_000), Accuracy(0.01, 150_000)
+_HURRIED_EVENTS, _LEAST_HURRIED, _MOST_HURRIED = 500_000, 100, 2000
+"""Once the time is up: for all circuits together, and the least and the most for each."""
 _BY_CIRCUITS = {5: FINE, 50: Accuracy(0.005, 1_000_000), 10_000: COARSE}
 """Up to so many circuits are sampled more finely."""
 _FOR_MANY = Accuracy(0.03, 30_000, 300)
@@ -76,10 +78,11 @@ def contract_risks(
     wanted: Accuracy | None = None,
 ) -> list[ContractRisk]:
     accuracy = wanted or accuracy_for(len(circuits))
+    hurried = Accuracy(1.0, min(max(_HURRIED_EVENTS // (len(circuits) or 1), _LEAST_HURRIED), _MOST_HURRIED))
 
     def weigh(chunk: slice) -> list[ContractRisk]:
         return [
-            contract_risk(index, paths, contract, law, _HURRIED if work.is_over() else accuracy, seed)
+            contract_risk(index, paths, contract, law, hurried if work.is_over() else accuracy, seed)
             for paths, contract in circuits[chunk]
         ]
 

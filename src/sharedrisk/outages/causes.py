@@ -8,10 +8,10 @@ import numpy as np
 
 from sharedrisk.model.events import EventSet
 from sharedrisk.model.risks import RiskModel
-from sharedrisk.outages.frequency import exposed_chance, state_chances, sums_by_mask
+from sharedrisk.outages.frequency import exposed_chance, state_chances, with_sums_by_mask
 from sharedrisk.outages.index import EventIndex
 from sharedrisk.routing.answers import Answers
-from sharedrisk.runtime.arrays import Floats
+from sharedrisk.runtime.arrays import Floats, Ints
 
 
 class CauseSplit(NamedTuple):
@@ -26,7 +26,7 @@ _splits: WeakKeyDictionary[Answers, dict[RiskModel, CauseSplit]] = WeakKeyDictio
 _indexes: WeakKeyDictionary[RiskModel, EventIndex] = WeakKeyDictionary()
 
 
-def cause_split(risks: RiskModel, answers: Answers) -> CauseSplit | None:
+def cause_split(risks: RiskModel, answers: Answers, threads: int = 1) -> CauseSplit | None:
     """An event that cuts every path counts for its own cause. Time in which several overlap is shared among theirs.
 
     None if the model does not say what causes its risks.
@@ -35,7 +35,7 @@ def cause_split(risks: RiskModel, answers: Answers) -> CauseSplit | None:
     if risks not in known and (events := risks.events) is not None:
         if risks not in _indexes:
             _indexes[risks] = _by_cause(events, len(risks.everyday))
-        known[risks] = _split(events, _indexes[risks], answers)
+        known[risks] = _split(events, _indexes[risks], answers, threads)
     return known.get(risks)
 
 
@@ -46,19 +46,23 @@ def _by_cause(events: EventSet, link_count: int) -> EventIndex:
     return index
 
 
-def _split(events: EventSet, index: EventIndex, answers: Answers) -> CauseSplit:
+def _split(events: EventSet, index: EventIndex, answers: Answers, threads: int) -> CauseSplit:
     causes = tuple(events.causes[cause] for cause in np.unique(events.cause[index.rows]).tolist())
     down, is_simulated = answers.unavailability * answers.found, bool(index.rates.any())
     if len(causes) != len(index.class_hours):
         return CauseSplit(("many causes",), down[:, None], None)
     shares, variances = np.ones((len(down), len(causes))), np.zeros(len(down))
-    for rows, weights, noise in sums_by_mask(index, answers) if len(causes) > 1 or is_simulated else ():
+
+    def fill(rows: Ints, weights: Floats, noise: Floats) -> None:
         chances = state_chances(weights.sum(axis=0))
         exposed = np.array([exposed_chance(chances, mask) for mask in range(len(chances))])
         alone = -np.expm1(-weights[:, -1].sum(axis=0))
         overlaps = np.maximum(chances[-1] - alone, 0) * _shares((weights * exposed)[:, 1:-1].sum(axis=1))
         shares[rows] = _shares(alone * _shares(weights[:, -1]) + overlaps).T
         variances[rows] = (noise.sum(axis=0) * exposed**2)[1:].sum(axis=0)
+
+    if len(causes) > 1 or is_simulated:
+        with_sums_by_mask(index, answers, fill, threads)
     return CauseSplit(causes, shares * down[:, None], np.sqrt(variances) if is_simulated else None)
 
 

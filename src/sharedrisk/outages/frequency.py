@@ -1,20 +1,19 @@
 """How often connections go down, and for how long."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from sharedrisk.model.availability import LinkPaths, group_weights, mark_route
+from sharedrisk.model.availability import LinkPaths, flattened, group_weights, mark_route
 from sharedrisk.model.events import HOURS_PER_YEAR
 from sharedrisk.outages.index import EventBits, EventIndex
 from sharedrisk.outages.repairs import RepairTimes, outlasting
 from sharedrisk.routing.answers import Answers
 from sharedrisk.runtime.arrays import Bits, Floats, Ints, SmallInts, starts_of
 from sharedrisk.runtime.jit import kernel
-from sharedrisk.runtime.work import spans
+from sharedrisk.runtime.work import in_parallel, spans
 
 _CHUNK_CELLS = 1 << 17
 _LENGTHS = np.geomspace(1e-3, 1e2, 2048)
@@ -33,34 +32,47 @@ class Outages(NamedTuple):
     """Nine outages in ten are no longer. This leaves out that a new event may prolong an outage."""
 
 
-def outages(index: EventIndex, routes: Answers | Sequence[LinkPaths], law: RepairTimes | None = None) -> Outages:
+def outages(
+    index: EventIndex, routes: Answers | Sequence[LinkPaths], law: RepairTimes | None = None, threads: int = 1
+) -> Outages:
     """The exact rate and mean length, which hold for any `law` of repair times, and with one the 90th percentile."""
     count = len(routes.sizes if isinstance(routes, Answers) else routes)
     found = Outages(np.zeros(count), np.full(count, np.nan), np.full(count, np.nan))
     tails = _tails(law) if law else None
-    for rows, weights, rates in sums_by_mask(index, routes):
+
+    def fill(rows: Ints, weights: Floats, rates: Floats) -> None:
         down, rate = down_and_rate(weights.sum(axis=0), rates.sum(axis=0))
         found.per_year[rows] = rate * HOURS_PER_YEAR
         found.mean_hours[rows] = down / np.where(rate > 0, rate, np.nan)
         if tails:
             length = _ninetieth(index.class_hours, weights, rates, rate, tails, law == "fixed")
             found.p90_hours[rows] = np.where(rate > 0, length, np.nan)
+
+    with_sums_by_mask(index, routes, fill, threads)
     return found
 
 
-def sums_by_mask(index: EventIndex, routes: Answers | Sequence[LinkPaths]) -> Iterator[tuple[Ints, Floats, Floats]]:
-    """Some connections with equally many paths at a time, and their weights and rates by class, mask and connection."""
-    sizes, links = (routes.sizes, routes.links) if isinstance(routes, Answers) else _flat(routes)
-    starts, counts = starts_of(sizes.sum(axis=1)), np.count_nonzero(sizes, axis=1)
+def with_sums_by_mask(
+    index: EventIndex,
+    routes: Answers | Sequence[LinkPaths],
+    use: Callable[[Ints, Floats, Floats], None],
+    threads: int = 1,
+) -> None:
+    """`use` gets connections with equally many paths, and their weights and rates by class, mask and connection."""
+    sizes, links = (routes.sizes, routes.links) if isinstance(routes, Answers) else flattened(routes)
+    starts, counts, classes = starts_of(sizes.sum(axis=1)), np.count_nonzero(sizes, axis=1), len(index.class_hours)
+    chunks = []
     for count in np.unique(counts[counts > 0]).tolist() if len(index.weights) else ():
-        alike, classes = np.flatnonzero(counts == count), len(index.class_hours)
-        hit = np.zeros((count, index.bits.first_word[-1]), np.uint64)
-        for chunk in spans(len(alike), _CHUNK_CELLS // (classes << count) + 1):
-            rows = alike[chunk]
-            sums = np.zeros((2, len(rows), classes, 1 << count))
-            _sum_by_mask(index.bits, sizes[rows], starts[rows], links, hit, sums)
-            weights, rates = np.ascontiguousarray(sums.transpose(0, 2, 3, 1))
-            yield rows, weights, rates
+        alike = np.flatnonzero(counts == count)
+        chunks += [alike[chunk] for chunk in spans(len(alike), _CHUNK_CELLS // (classes << count) + 1)]
+
+    def add_up(rows: Ints) -> None:
+        hit = np.zeros((counts[rows[0]], index.bits.first_word[-1]), np.uint64)
+        sums = np.zeros((2, len(rows), classes, 1 << len(hit)))
+        _sum_by_mask(index.bits, sizes[rows], starts[rows], links, hit, sums)
+        use(rows, *np.ascontiguousarray(sums.transpose(0, 2, 3, 1)))
+
+    in_parallel(add_up, chunks, threads)
 
 
 def state_chances(weights: Floats) -> Floats:
@@ -127,13 +139,6 @@ def _ninetieth(
     low, high = (shortest * (longest / shortest) ** (edge / _STEPS) for edge in (below, below + 1))
     repair = hours[np.searchsorted(hours, low).clip(max=len(hours) - 1)]
     return np.where(is_fixed & (low <= repair) & (repair <= high), repair, np.sqrt(low * high))
-
-
-def _flat(routes: Sequence[LinkPaths]) -> tuple[Ints, SmallInts]:
-    sizes = np.zeros((len(routes), max(map(len, routes), default=0)), np.int64)
-    for row, paths in zip(sizes, routes, strict=True):
-        row[: len(paths)] = [len(links) for links in paths]
-    return sizes, np.fromiter(chain.from_iterable(chain.from_iterable(routes)), np.int32)
 
 
 @kernel

@@ -8,10 +8,10 @@ import numpy as np
 from sharedrisk.model.availability import LinkPaths
 from sharedrisk.model.risks import RiskModel
 from sharedrisk.model.weighing import merged
-from sharedrisk.outages.frequency import down_and_rate, sums_by_mask
+from sharedrisk.outages.frequency import down_and_rate, with_sums_by_mask
 from sharedrisk.outages.index import EventIndex
 from sharedrisk.outages.repairs import RepairTimes, outlasting
-from sharedrisk.runtime.arrays import Floats
+from sharedrisk.runtime.arrays import Floats, Ints
 
 _MOMENTS = 32
 
@@ -27,13 +27,16 @@ def outage_chances(index: EventIndex, routes: Sequence[LinkPaths], hours: float,
     nodes, shares = np.polynomial.legendre.leggauss(_MOMENTS)
     # The rate changes early on, so the moments are spaced as squares.
     root = (nodes + 1) / 2
-    for rows, weights, rates in sums_by_mask(index, routes):
+
+    def fill(rows: Ints, weights: Floats, rates: Floats) -> None:
         expected = np.zeros(len(rows))
         for moment, span in zip(hours * root**2, hours * root * shares, strict=True):
             begun = 1 - outlasting(law, moment / index.class_hours)[1]
             down, rate = down_and_rate(np.einsum("cmr,c->mr", weights, begun), rates.sum(axis=0))
             expected += span * rate / np.maximum(1 - down, 1e-300)
         chances[rows] = -np.expm1(-expected)
+
+    with_sums_by_mask(index, routes, fill)
     return chances
 
 

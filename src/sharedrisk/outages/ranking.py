@@ -1,7 +1,7 @@
 """Risks ranked by what they cost circuits on the paths that these really use."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from sharedrisk.model.availability import LinkPaths, all_down, list_hits, mark_route, on_any_path, packed
 from sharedrisk.model.bitsets import SparseBits, transposed, weight_in
 from sharedrisk.model.events import EventSet
+from sharedrisk.model.exposure import Exposure
 from sharedrisk.model.linksets import LinkSets
 from sharedrisk.model.risks import RiskModel
 from sharedrisk.outages.breach import ContractRisk
@@ -18,7 +19,7 @@ from sharedrisk.routing.answers import Answers
 from sharedrisk.runtime.arrays import Bits, Floats, Ints, SmallInts
 from sharedrisk.runtime.jit import helper, kernel
 from sharedrisk.runtime.words import NO_BITS, ONE, lowest_bit
-from sharedrisk.runtime.work import Work, shares
+from sharedrisk.runtime.work import in_parallel, shares
 
 
 class Harm(NamedTuple):
@@ -32,15 +33,19 @@ class Harm(NamedTuple):
     """How many lose at least one path."""
 
 
-def harm_to_circuits(risks: RiskModel, routes: Sequence[LinkPaths]) -> Harm:
-    link_count, weights = len(risks.everyday), np.append(risks.weights, risks.everyday)
-    sets = LinkSets.joined([risks.sets, LinkSets.of([link] for link in range(link_count))])
-    of_link, words = SparseBits(*transposed(sets.starts, sets.links, weights, link_count)), len(weights) // 64 + 1
-    exposed, down, hit = np.zeros(len(weights)), np.zeros(len(weights), np.int64), np.zeros(len(weights), np.int64)
-    hits = np.empty((2, len(weights)), np.int64)
-    for paths in filter(None, routes):
-        count = list_hits(of_link, packed(paths), np.empty((len(paths), words), np.uint64), hits)
-        _add_harm(hits, count, weights, risks.per_event, np.zeros((3, 1 << len(paths))), exposed, down, hit)
+def harm_to_circuits(risks: RiskModel, routes: Sequence[LinkPaths], threads: int = 1) -> Harm:
+    exposure = Exposure(risks)
+    weights, of_link = exposure.weights, exposure.of_link
+
+    def add_up(rows: slice) -> tuple[Floats, Ints, Ints]:
+        exposed, (down, hit), hits = np.zeros(len(weights)), *np.zeros((2, 2, len(weights)), np.int64)
+        for paths in filter(None, routes[rows]):
+            count = list_hits(of_link, packed(paths), exposure.room_for(paths), hits)
+            _add_harm(hits, count, weights, risks.per_event, np.zeros((3, 1 << len(paths))), exposed, down, hit)
+        return exposed, down, hit
+
+    parts = in_parallel(add_up, shares(len(routes), 1000, 10_000) or [slice(0)], threads)
+    exposed, down, hit = (np.sum(each, axis=0) for each in zip(*parts, strict=True))
     return Harm(exposed * (weights if risks.per_event else np.expm1(weights)), down, hit)
 
 
@@ -83,7 +88,7 @@ def downtime_by_event(
         _apportion(of_link, weights, *routes, part.unavailability * 1.0, worth[rows] * 1.0, per_event, hit, parts)
         return parts[: len(events)]
 
-    return sum(Work(threads).map("", apportion, shares(len(answers), 1000, 10_000)), np.zeros(len(events)))
+    return sum(in_parallel(apportion, shares(len(answers), 1000, 10_000), threads), np.zeros(len(events)))
 
 
 @kernel
@@ -137,13 +142,19 @@ def _share(weights: Floats, word: int, bits: np.uint64, amount: float, total: fl
         bits &= bits - ONE
 
 
-def credits_by_event(index: EventIndex, contracts: Iterable[tuple[LinkPaths, ContractRisk]]) -> Floats:
+def credits_by_event(
+    index: EventIndex, contracts: Sequence[tuple[LinkPaths, ContractRisk]], threads: int = 1
+) -> Floats:
     """By row of the index: its part in the expected credits of a year. The parts add up to the whole."""
-    by_event = np.zeros(len(index.rates))
-    for paths, risk in contracts:
-        if risk.credit_by_kind.any():
-            add_by_kind(index, paths, risk.kind_keys, risk.credit_by_kind, by_event)
-    return by_event * index.rates
+
+    def add_up(rows: slice) -> Floats:
+        by_event = np.zeros(len(index.rates))
+        for paths, risk in contracts[rows]:
+            if risk.credit_by_kind.any():
+                add_by_kind(index, paths, risk.kind_keys, risk.credit_by_kind, by_event)
+        return by_event
+
+    return sum(in_parallel(add_up, shares(len(contracts), 1000, 10_000), threads), np.zeros(1)) * index.rates
 
 
 def credits_by_risk(risks: RiskModel, index: EventIndex, by_event: Floats) -> Floats:

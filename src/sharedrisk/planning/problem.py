@@ -123,7 +123,7 @@ class Problem:
     def evaluated(self, plan: Flags, answers: Answers) -> Answers:
         """The same pairs under another plan."""
         evaluate = Evaluator(self.model(plan))
-        return Answers.evaluated(evaluate, [answers.paths(row) for row in range(len(answers))])
+        return answers.under(evaluate)
 
     def safer(self, plan: Flags, known: Answers, rows: Ints, work: Work) -> Answers:
         """Known pairs under a plan, with the safest that can be found in place of some."""

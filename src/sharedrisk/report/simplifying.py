@@ -9,6 +9,7 @@ from sharedrisk.runtime.arrays import Floats, rows_of, starts_of
 
 _FINEST = 1e-6
 """The first tolerance tried, as a share of the map's extent."""
+_SAMPLE = 16
 _LEAST_COSINE = 0.2
 """A route that reaches further around the Earth from its start is kept whole."""
 
@@ -24,6 +25,10 @@ def simplified(lines: Polylines, most_points: int) -> tuple[Polylines, float]:
     numbered = np.column_stack([flat, np.arange(len(line))])[~is_whole]
     shapes = shapely.linestrings(numbered, indices=np.unique(line[~is_whole], return_inverse=True)[1])
     tolerance = _FINEST * float(np.ptp(lines.points, axis=0).max())
+    # A sample of the routes spares most of the passes over all.
+    sample = shapes[::_SAMPLE] if len(shapes) > 50 * _SAMPLE else shapes[:0]
+    while _SAMPLE * len(_numbers_kept(sample, tolerance)) > 1.2 * most_points:
+        tolerance *= 2
     while len(rest := _numbers_kept(shapes, tolerance)) > most_points:
         tolerance *= 2
     kept = np.union1d(rest.astype(np.int64), np.flatnonzero(is_whole))
@@ -37,8 +42,9 @@ def _numbers_kept(shapes: Floats, tolerance: float) -> Floats:
 
 def _gnomonic(lines: Polylines) -> Floats:
     """Each route on the plane that touches the Earth at its start: great circles are straight, and nothing shrinks."""
-    centre = lines.points[lines.starts[rows_of(lines.starts)]]
+    centre = lines.points[lines.starts[:-1].clip(max=len(lines.points) - 1)]
     across = np.cross(centre, np.eye(3)[np.abs(centre).argmin(axis=1)])
     across /= np.linalg.norm(across, axis=1, keepdims=True)
-    x, y, height = ((lines.points * axis).sum(axis=1) for axis in (across, np.cross(centre, across), centre))
+    axes = (axis.repeat(np.diff(lines.starts), axis=0) for axis in (across, np.cross(centre, across), centre))
+    x, y, height = (np.einsum("ij,ij->i", lines.points, axis) for axis in axes)
     return np.column_stack([x, y]) / np.where(height < _LEAST_COSINE, np.nan, height)[:, None]

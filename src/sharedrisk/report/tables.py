@@ -67,7 +67,7 @@ def link_numbers(network: Network, ids: Sequence[str] | None) -> list[int]:
 
 def _place(network: Network, row: PageRow) -> dict[str, Any]:
     place = {
-        "links": packed(link_numbers(network, row.get("links"))),
+        "links": row.get("links") and packed(link_numbers(network, row["links"])),
         "isBad": row.get("is_bad"),
         "sites": [network.node_index[site] for site in row.get("sites", ())],
         **{key: [np.array(line, float).round(5).tolist() for line in row[key]] for key in _SHAPES if key in row},

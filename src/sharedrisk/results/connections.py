@@ -153,13 +153,17 @@ def route_at(risks: RiskModel, demands: Demands, answers: Answers, row: int, sta
     return Route(*_fields(risks, demands, answers, row, starts), *answers.proof(row), **named)
 
 
-def outage_fields(risks: RiskModel, answers: Answers, row: int, law: RepairTimes = "lognormal") -> dict[str, Any]:
-    """They are worked out for all the answers together, when the first is asked for."""
+def outage_figures(risks: RiskModel, answers: Answers, law: RepairTimes, threads: int = 1) -> _Figures | None:
+    """They are worked out once, for all the answers together."""
     known = _outages.setdefault(answers, {})
-    if (figures := known.get((risks, law))) is None:
-        if (index := event_index(risks)) is None:
-            return {}
-        figures = known[risks, law] = outages(index, answers, law), cause_split(risks, answers)
+    if (risks, law) not in known and (index := event_index(risks)):
+        known[risks, law] = outages(index, answers, law, threads), cause_split(risks, answers, threads)
+    return known.get((risks, law))
+
+
+def outage_fields(risks: RiskModel, answers: Answers, row: int, law: RepairTimes = "lognormal") -> dict[str, Any]:
+    if (figures := outage_figures(risks, answers, law)) is None:
+        return {}
     found, split = figures
     fields: dict[str, Any] = {"outages_per_year": found.per_year.item(row)}
     if not isnan(mean := found.mean_hours.item(row)):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from sharedrisk.model.demands import Demand
 from sharedrisk.model.errors import counted, short_source
 from sharedrisk.model.exposure import Exposure, NamedRisk
 from sharedrisk.model.network import Network
@@ -49,14 +50,16 @@ def km_text(km: float | None) -> str:
 
 
 def proof_note(route: Route) -> str:
-    if not route.paths or not (route.optimal or route.unavailability):
+    return proof_words(route.unavailability, route.optimal, route.gap, route.sampling_error) if route.paths else ""
+
+
+def proof_words(down: float, is_proven: bool, gap: float, sampling_error: float | None) -> str:
+    if not (is_proven or down):
         return ""
-    proof = "proven" if route.optimal else f"no other is more than {percent(route.gap)} better"
-    return proof + _sampling(route, " for the simulated disasters, with a sampling error of {}")
-
-
-def _sampling(route: Route, words: str) -> str:
-    return words.format(percent(route.sampling_error / route.unavailability)) if route.sampling_error else ""
+    proof = "proven" if is_proven else f"no other is more than {percent(gap)} better"
+    if sampling_error:
+        return f"{proof} for the simulated disasters, with a sampling error of {percent(sampling_error / down)}"
+    return proof
 
 
 def target_note(is_met: bool | None) -> str:
@@ -64,15 +67,18 @@ def target_note(is_met: bool | None) -> str:
 
 
 def connection_cells(network: Network, connection: Connection) -> dict[str, Any]:
+    return cells_of(network, connection, vars(connection) if connection.paths else {})
+
+
+def cells_of(network: Network, demand: Connection | Demand, figures: Mapping[str, Any]) -> dict[str, Any]:
     """What every table of connections says of one: its id, its ends, its figures and the user's own columns."""
-    figures = {key: getattr(connection, key, None) for key in CONNECTION} if connection.paths else {}
     return {
-        **figures,
-        "id": connection.id,
-        "name": connection_name(network, connection.source, connection.target),
-        "by_cause": connection.by_cause,
-        "ends": [network.node_index[connection.source], network.node_index[connection.target]],
-        **{f"own {name}": value for name, value in connection.columns.items()},
+        **({key: figures.get(key) for key in CONNECTION} if figures else {}),
+        "id": demand.id,
+        "name": connection_name(network, demand.source, demand.target),
+        "by_cause": figures.get("by_cause"),
+        "ends": [network.node_index[demand.source], network.node_index[demand.target]],
+        **{f"own {name}": value for name, value in demand.columns.items()},
     }
 
 

@@ -1,14 +1,16 @@
 """Paths and figures for many connections, in flat arrays."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import chain
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sharedrisk.model.availability import Evaluate, LinkPaths
+from sharedrisk.model.availability import Evaluate, Evaluator, LinkPaths, flattened
 from sharedrisk.routing.exact import ESTIMATE, FLOOR, LOWER_BOUND, PROVEN, UNAVAILABILITY
 from sharedrisk.runtime.arrays import Flags, Floats, Ints, SmallInts, starts_of, take_rows
+from sharedrisk.runtime.work import in_parallel, spans
+
+_FEW, _CHUNK = 100, 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,15 +31,29 @@ class Answers:
         return cls(sizes, starts_of(sizes.sum(axis=1)), links.astype(np.int32), figures)
 
     @classmethod
-    def evaluated(cls, evaluate: Evaluate, routes: Sequence[LinkPaths]) -> "Answers":
+    def evaluated(cls, evaluate: Evaluate, routes: Sequence[LinkPaths], threads: int = 1) -> "Answers":
         """The true figures of paths that come with no proof."""
-        sizes = np.zeros((len(routes), max(map(len, routes), default=0)), np.int64)
-        figures = np.zeros((len(routes), PROVEN + 1))
+        sizes, links = flattened(routes)
+        answers = cls(sizes, starts_of(sizes.sum(axis=1)), links, np.zeros((len(routes), PROVEN + 1)))
+        if len(routes) > _FEW:
+            return answers.under(evaluate, threads)
         for row, paths in enumerate(routes):
-            sizes[row, : len(paths)] = [len(links) for links in paths]
-            figures[row, UNAVAILABILITY], figures[row, ESTIMATE] = evaluate(paths)
-        links = np.fromiter(chain.from_iterable(chain.from_iterable(routes)), np.int32)
-        return cls(sizes, starts_of(sizes.sum(axis=1)), links, figures)
+            answers.figures[row, UNAVAILABILITY], answers.figures[row, ESTIMATE] = evaluate(paths)
+        return answers
+
+    def under(self, evaluate: Evaluate, threads: int = 1) -> "Answers":
+        """The same paths with these figures, and no proof."""
+        figures = np.zeros((len(self), PROVEN + 1))
+        if len(self) > _FEW and isinstance(evaluate, Evaluator) and not evaluate.risks.whole:
+            in_parallel(
+                lambda rows: evaluate.of_many(self.sizes[rows], self.links[self.starts[rows.start] :], figures[rows]),
+                spans(len(self), _CHUNK),
+                threads,
+            )
+        else:
+            for row in range(len(self)):
+                figures[row, UNAVAILABILITY], figures[row, ESTIMATE] = evaluate(self.paths(row))
+        return replace(self, figures=figures)
 
     @classmethod
     def unanswered(cls, count: int) -> "Answers":

@@ -32,6 +32,8 @@ def search_in_order(task: Task, wanted: Wanted, singles: Flags, effort: int) -> 
     """
     if not is_large(task, len(singles)):
         return safest_routes(task, wanted, singles, effort)
+    if task.work.interrupted:
+        return Answers.unanswered(len(singles))
     answers, size = light_routes(task, wanted, singles), _EXACT_LINKS // len(task.network.links) + 1
     for first in range(0, len(singles) if task.work.has_limit else 1, size):
         if task.work.is_over():

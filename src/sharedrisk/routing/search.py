@@ -243,7 +243,7 @@ def _without_samples(task: Task, answers: Answers) -> Answers:
     """Where samples stood in for some risks: true figures, no proof, and bounds less all that the samples weigh."""
     if not task.risks.whole:
         return answers
-    true = Answers.evaluated(task.evaluate, [answers.paths(row) for row in range(len(answers))])
+    true = answers.under(task.evaluate)
     sampled = sum(risk.weight for risk in task.risks.whole) * answers.found
     for column in (LOWER_BOUND, FLOOR):
         true.figures[:, column] = np.maximum(answers.figures[:, column] - sampled, 0)

@@ -39,8 +39,7 @@ def lightest_routes(task: Task, pairs: Ints, weights: Floats, singles: Flags) ->
         flow.cost[: len(graph.head)], flow.tie[: len(graph.head)] = weights.repeat(2), task.arc_km
         room = new_tree(graph), new_tree(graph), np.zeros((2, len(graph.head)))
         _route_each(graph, flow, is_bridge, ends[rows], is_turned[rows], singles[rows], *room, paths)
-        found = Answers.from_packed(paths, np.zeros((len(rows), PROVEN + 1)))
-        return Answers.evaluated(task.evaluate, list(map(found.paths, range(len(rows)))))
+        return Answers.from_packed(paths, np.zeros((len(rows), PROVEN + 1))).under(task.evaluate)
 
     parts = task.work.map("Routing", route, spans(len(pairs), _CHUNK), anytime=True)
     return Answers.joined(parts).take(np.argsort(order))

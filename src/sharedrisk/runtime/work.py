@@ -206,6 +206,11 @@ class Work:
         return [answers[position] for position in range(len(chunks))]
 
 
+def in_parallel(task: Callable[[Chunk], Answer], chunks: Sequence[Chunk], threads: int) -> list[Answer]:
+    """For arithmetic that is over too soon to be worth a clock, a checkpoint or a cluster."""
+    return list(map(task, chunks)) if threads == 1 or len(chunks) < 2 else Work(threads).map("", task, chunks)
+
+
 def _beside_main_thread(task: Callable[[Chunk], Answer], chunk: Chunk, work: Work) -> Answer:
     """Only the main thread sees Ctrl-C, and not while it runs a kernel."""
     if threading.current_thread() is not threading.main_thread():

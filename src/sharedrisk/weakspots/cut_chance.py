@@ -72,7 +72,7 @@ class CutChance:
         """
         masks: dict[int, int] = defaultdict(int)
         for bit, link in enumerate(links):
-            for risk in self._exposure.hitting(link).tolist():
+            for risk in self._exposure.hitting_all([[link]]).tolist():
                 masks[risk] |= 1 << bit
         by_first: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
         for risk, mask in masks.items():

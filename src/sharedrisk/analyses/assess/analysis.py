@@ -7,7 +7,7 @@ import numpy as np
 from sharedrisk.analyses.assess.restoration import restoration_bounds
 from sharedrisk.analyses.assess.result import Assessment
 from sharedrisk.analyses.review.pricing import FailOnMiss, Terms, misses_a_target, priced
-from sharedrisk.analyses.review.reviewing import review_of, safer
+from sharedrisk.analyses.review.reviewing import review_of, safer, with_rerouting
 from sharedrisk.analyses.review.today import Today, pair_task, today_of
 from sharedrisk.analyses.scope import connections_in_scope
 from sharedrisk.analyses.shared import note_open_searches, note_shortcuts
@@ -72,6 +72,7 @@ def assess(
         task = pair_task(risks, run)
         with run.keeping_back(np.inf, 0.7):
             today = today_of(run, task, wanted, terms)
+        review = review_of(run, today, given is not None)
         with run.keeping_back(np.inf, 0.6):
             watch, task = Stopwatch(), task.under(run.work)
             safest = _safest(run, task, today)
@@ -80,7 +81,7 @@ def assess(
         with run.keeping_back(2 * QUICK_SECONDS, 0.4):
             searched = safest.found | safest.optimal
             at_best = priced(run, risks, wanted, safest, terms, today.counted & searched, today.pricing)
-            review, moved = review_of(run, today, rerouted, given is not None, at_best)
+            review, moved = with_rerouting(run, review, rerouted, at_best)
             restored = restoration_bounds(run, risks, wanted, today.answers, safest) if restoration else None
         with run.quietly() as notes:
             note_open_searches(run, safest.take(np.flatnonzero(searched)), not risks.whole)

@@ -17,11 +17,12 @@ from sharedrisk.analyses.vulnerability.spots import WeakSpots
 from sharedrisk.capacity.restoration import Restored
 from sharedrisk.model.errors import counted
 from sharedrisk.model.exposure import NamedRisk
+from sharedrisk.outages.causes import cause_split
 from sharedrisk.results.base import Records, Rows
 from sharedrisk.results.bounds import Bounds
-from sharedrisk.results.connections import Connection, Route, connection_at, route_at
+from sharedrisk.results.connections import Connection, Route, connection_at, outage_fields, route_at
 from sharedrisk.results.notebook import ROWS_SHOWN
-from sharedrisk.results.parts import CONNECTION, LIKELIEST, connection_cells, proof_note, target_note
+from sharedrisk.results.parts import CONNECTION, LIKELIEST, cells_of, proof_words, target_note
 from sharedrisk.results.tabular import connection_rows, path_rows, with_own_columns
 from sharedrisk.results.view import DrawnRoute, View
 from sharedrisk.topology.advice import Advice
@@ -210,18 +211,37 @@ class Assessment(Reviewed):
         )
 
     def _cells(self, row: int) -> dict[str, Any]:
-        each, now = self._assessed(row), self._review.today
-        today, safest = each.today, each.safest
-        proof = ", ".join(filter(None, (proof_note(safest), target_note(safest.meets_target))))
-        proof += f". {each.remedy.text}" if each.remedy else ""
+        """Straight from the arrays: a page of many circuits would spend most of its time on making `Assessed`."""
+        now, found = self._review.today, self._at_best.answers
+        demand, paths, safest = now.demands[row], now.answers.paths(row), found.paths(row)
+        down, best, (bound, is_proven, floor) = (
+            now.answers.unavailability.item(row),
+            found.unavailability.item(row),
+            found.proof(row),
+        )
+        required, allowed, searched = (
+            demand.availability or now.pricing.terms.target,
+            now.allowed.item(row),
+            bool(safest or is_proven),
+        )
         label = "Assumed today" if now.is_assumed[row] else "Today"
-        routes = [DrawnRoute(label, now.answers.paths(row), today.unavailability, target_note(each.meets_target))]
-        if each.searched:
-            routes.append(DrawnRoute("Safest", self._at_best.answers.paths(row), safest.unavailability, proof, True))
-        return connection_cells(self.network, today) | {
-            **each.restored_cells(),
-            "required_availability": each.required_availability,
-            "safest": "not searched" if not each.searched else safest.unavailability if safest.paths else None,
-            "floor": each.floor if each.searched and today.paths else None,
+        routes = [DrawnRoute(label, paths, down, target_note(down <= allowed if required else None))]
+        if searched:
+            split, remedy = cause_split(self.risks, found, now.pricing.threads), self._review.remedies.get(row)
+            error = None if split is None or split.sampling_errors is None else split.sampling_errors.item(row)
+            proof = proof_words(best, is_proven, 1 - bound / best if best else 0.0, error) if safest else ""
+            note = ", ".join(filter(None, (proof, target_note(best <= allowed if required else None))))
+            routes.append(DrawnRoute("Safest", safest, best, f"{note}. {remedy.text}" if remedy else note, True))
+        figures = {"unavailability": down, "independent_estimate": now.answers.independent_estimate.item(row)}
+        figures |= outage_fields(self.risks, now.answers, row) | now.pricing.figures(row)
+        return cells_of(self.network, demand, figures if paths else {}) | {
+            **(
+                {"restored_low": restored.low.item(row), "restored_high": restored.high.item(row)}
+                if (restored := self._restored)
+                else {}
+            ),
+            "required_availability": required,
+            "safest": "not searched" if not searched else best if safest else None,
+            "floor": floor if searched and paths else None,
             "routes": routes,
         }

@@ -11,7 +11,7 @@ from sharedrisk.analyses.availability.tonight import outlook
 from sharedrisk.analyses.outage.down import DownSetting, is_scenario
 from sharedrisk.analyses.review.pricing import FailOnMiss, Terms, misses_a_target
 from sharedrisk.analyses.review.review import Review
-from sharedrisk.analyses.review.reviewing import review_of, safer
+from sharedrisk.analyses.review.reviewing import review_of, safer, with_rerouting
 from sharedrisk.analyses.review.today import Today, pair_task, today_of, with_paths
 from sharedrisk.analyses.shared import JointFunction, by_function
 from sharedrisk.model.availability import Evaluate, Evaluator, LinkPaths
@@ -100,16 +100,16 @@ def availability(
         evaluate = _by_inclusion_exclusion(joint, method)
     task = pair_task(risks, run)
     routed = with_paths(wanted, task)
-    answers = Answers.evaluated(evaluate, [link_positions(study.network, demand.paths) for demand in routed])
+    routes = [link_positions(study.network, demand.paths) for demand in routed]
+    answers = Answers.evaluated(evaluate, routes, run.work.threads)
     run.note(*evaluate.doubts(answers) if isinstance(evaluate, JointEvaluator) else ())
+    audited = circuits(risks, wanted, target, answers, run.work.threads)
     with run.work.hurrying():
         with run.keeping_back(np.inf):
             today = today_of(run, task, wanted, terms, answers)
             run.note_hurry("breaches and credits have wider errors")
         review = _reviewed(study, run, today, isinstance(evaluate, Evaluator))
-    found = tuple(
-        today.pricing.added_to(each, row) for row, each in enumerate(circuits(risks, wanted, target, answers))
-    )
+    found = tuple(today.pricing.added_to(each, row) for row, each in enumerate(audited))
     return Availability(
         risks=risks,
         connections=found,
@@ -138,10 +138,13 @@ def _reviewed(study: Study, run: Run, today: Today, may_search: bool) -> Review:
     """An audit looks for remedies for the circuits that miss their target, or in a small book for all."""
     misses = today.answers.unavailability > today.allowed
     rows = np.flatnonzero(misses | (today.counted & (len(misses) <= _SMALL_BOOK)))
+    review = review_of(run, today, True)
+    if not may_search:
+        return review
     with run.keeping_back(np.inf):
-        rerouted = safer(pair_task(today.risks, run), today, rows) if may_search else None
-    review, moved = review_of(run, today, rerouted, True)
-    if not may_search or all(row in review.fixes for row in np.flatnonzero(misses).tolist()):
+        rerouted = safer(pair_task(today.risks, run), today, rows)
+    review, moved = with_rerouting(run, review, rerouted)
+    if all(row in review.fixes for row in np.flatnonzero(misses).tolist()):
         return review
     from sharedrisk.analyses.invest.advice import with_links_to_build
 

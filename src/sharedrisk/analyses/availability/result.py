@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import chain
 from math import isnan
 from typing import Any
 
@@ -13,12 +14,13 @@ from sharedrisk.model.exposure import Exposure, NamedRisk
 from sharedrisk.model.paths import Path, link_positions
 from sharedrisk.model.risks import RiskModel
 from sharedrisk.results.base import Records
-from sharedrisk.results.connections import Connection, connection_at, in_words
+from sharedrisk.results.connections import Connection, connection_at, in_words, outage_figures
 from sharedrisk.results.parts import connection_cells, path_text, target_note
 from sharedrisk.results.tabular import connection_rows, path_rows
 from sharedrisk.results.units import about
 from sharedrisk.results.view import Column, DrawnRoute, Table, View
 from sharedrisk.routing.answers import Answers
+from sharedrisk.runtime.work import in_parallel, spans
 
 MOST_SHARED = 50
 
@@ -151,20 +153,27 @@ class Availability(Reviewed):
         }
 
 
-def circuits(risks: RiskModel, demands: Demands, target: float | None, answers: Answers) -> tuple[Circuit, ...]:
+def circuits(
+    risks: RiskModel, demands: Demands, target: float | None, answers: Answers, threads: int = 1
+) -> tuple[Circuit, ...]:
     exposure, network, found = Exposure(risks), risks.network, []
     named = cache(exposure.named)
     targets, allowed = demands.targets(target).tolist(), demands.allowed(target).tolist()
-    for row in range(len(demands)):
+    outage_figures(risks, answers, "lognormal", threads)
+
+    def heaviest(chunk: slice) -> list[tuple[list[int], int]]:
+        each = (exposure.hitting_all(answers.paths(row)) for row in range(chunk.start, chunk.stop))
+        return [(shared[:MOST_SHARED].tolist(), len(shared)) for shared in each]
+
+    for row, (shared, count) in enumerate(chain(*in_parallel(heaviest, spans(len(answers), 500), threads))):
         connection, paths = connection_at(risks, demands, answers, row), answers.paths(row)
-        shared = exposure.hitting_all(paths).tolist()
-        touched = [{name for link in links for name in network.links[link].srlg} for links in paths]
+        touched = [{name for link in links for name in network.links[link].srlg} for links in paths if network.groups]
         groups = set.intersection(*touched or [set()])
         found.append(
             Circuit(
                 **vars(connection),
-                shared_risks=tuple(map(named, shared[:MOST_SHARED])),
-                shared_risk_count=len(shared),
+                shared_risks=tuple(map(named, shared)),
+                shared_risk_count=count,
                 shared_groups=tuple(sorted(groups)),
                 required_availability=None if isnan(targets[row]) else targets[row],
                 meets_target=None if isnan(targets[row]) else connection.unavailability <= allowed[row],

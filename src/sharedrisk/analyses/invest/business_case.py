@@ -65,7 +65,7 @@ def holds(
 
 
 def _figure(problem: Problem, model: RiskModel, known: Answers) -> float:
-    answers = Answers.evaluated(Evaluator(model), [known.paths(row) for row in range(len(known))])
+    answers = known.under(Evaluator(model))
     if problem.has_money:
         return float((problem.credits(model, answers, False) + problem.downtime_costs(answers)) @ problem.planned)
     return float(answers.unavailability @ (problem.today.demands.weights * problem.planned))

@@ -20,7 +20,7 @@ from sharedrisk.runtime.arrays import Floats, sampled_by_size
 from sharedrisk.study.run import Run
 
 MOST_RANKED = 50
-_MOST_SIMULATED = 5000
+_MOST_SIMULATED, _MOST_HURRIED = 5000, 500
 """In the simulated years, so many circuits stand for a larger book: they are picked by their credits."""
 
 
@@ -67,9 +67,9 @@ def book_of(run: Run, pricing: Pricing) -> Book | None:
     if not charged or index is None:
         return None
     rows, credits = np.array(list(charged)), np.array([risk.credit.value for _, risk in charged.values()])
-    factors = np.ones(len(rows))
-    if np.count_nonzero(credits) > _MOST_SIMULATED:
-        factors = sampled_by_size(credits, _MOST_SIMULATED) / np.maximum(credits, 1e-300)
+    factors, most = np.ones(len(rows)), _MOST_HURRIED if run.work.is_over() else _MOST_SIMULATED
+    if np.count_nonzero(credits) > most:
+        factors = sampled_by_size(credits, most) / np.maximum(credits, 1e-300)
     circuits = [
         (pricing.answers.paths(row), replace(contract, monthly_charge=factor * (contract.monthly_charge or 0.0)))
         for row, (contract, _), factor in zip(rows.tolist(), charged.values(), factors.tolist(), strict=True)
@@ -97,7 +97,7 @@ def risks_on_paths(
     risks: RiskModel, routes: Sequence[LinkPaths], pricing: Pricing | None = None
 ) -> tuple[CircuitRisk, ...]:
     """The dearest, and those that cause the most downtime: by money where there is any, and then by downtime."""
-    harm, exposure = harm_to_circuits(risks, routes), Exposure(risks)
+    harm, exposure = harm_to_circuits(risks, routes, pricing.threads if pricing else 1), Exposure(risks)
     money = _credits(pricing) if pricing else None
     order = np.lexsort((-harm.unavailability, np.zeros(len(harm.unavailability)) if money is None else -money))
     is_listed = np.zeros(len(order), np.bool_)

@@ -73,8 +73,13 @@ class Pricing:
     answers: Answers
     terms: Terms
     by_row: dict[int, tuple[Contract, ContractRisk]] = field(default_factory=dict)
+    threads: int = 1
 
     def added_to(self, connection: Priced, row: int) -> Priced:
+        return replace(connection, **figures) if (figures := self.figures(row)) else connection
+
+    def figures(self, row: int) -> dict[str, Any]:
+        """The fields of a connection that its contract and the law of repair times decide."""
         figures: dict[str, Any] = {}
         if self.terms.law != "lognormal":
             figures |= outage_fields(self.risks, self.answers, row, self.terms.law)
@@ -89,7 +94,7 @@ class Pricing:
                 sampled["expected_credit_without_disasters"] = risk.credit_without_disasters
             for name, (value, error) in sampled.items():
                 figures |= {name: value, f"{name}_error": error}
-        return replace(connection, **figures) if figures else connection
+        return figures
 
     def take(self, rows: Ints) -> "Pricing":
         by_row = {new: self.by_row[old] for new, old in enumerate(rows.tolist()) if old in self.by_row}
@@ -104,7 +109,9 @@ class Pricing:
         """By row of the model's `event_index`."""
         index = event_index(self.risks)
         assert index is not None
-        return credits_by_event(index, ((self.answers.paths(row), risk) for row, (_, risk) in self.by_row.items()))
+        rows = list(self.by_row)
+        contracts = Rows(len(rows), lambda n: (self.answers.paths(rows[n]), self.by_row[rows[n]][1]))
+        return credits_by_event(index, contracts, self.threads)
 
     @cached_property
     def at_stake(self) -> Floats:
@@ -128,7 +135,7 @@ def priced(
 
     Those that keep their paths in a `known` pricing of the same model keep their figures.
     """
-    pricing, index = Pricing(risks, answers, terms), event_index(risks)
+    pricing, index = Pricing(risks, answers, terms, threads=run.work.threads), event_index(risks)
     if index is None:
         reason = "figures per event" if risks.per_event else "availabilities alone"
         run.note(f"Outages, breaches and credits are left out: {reason} do not say how often links fail.")

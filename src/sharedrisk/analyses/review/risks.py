@@ -92,19 +92,19 @@ class Ranking:
     def risks(self) -> list[RankedRisk]:
         """The worst first, with no remedy yet."""
         today, found, seen = self._today, [], Counter[str]()
-        circuit_of = rows_of(today.answers.starts)
+        answers = today.answers
+        firsts = answers.starts[:-1][answers.found]
         for risk in self._top.tolist():
             rows = np.flatnonzero(self._risk_of == risk)
             links, down = self._links_of(rows), float(self._down[rows].sum())
+            is_hit = np.isin(np.arange(len(self._network.links)), links)
             seen[name := self._name(rows, links)] += 1
             found.append(
                 RankedRisk(
                     name if seen[name] == 1 else f"{name}, no. {seen[name]}",
                     self._causes[self._events.cause[rows[0]]],
                     tuple(self._network.links[link].id for link in links),
-                    len(
-                        np.unique(circuit_of[np.isin(np.arange(len(self._network.links)), links)[today.answers.links]])
-                    ),
+                    int(np.logical_or.reduceat(is_hit[answers.links], firsts).sum()),
                     down,
                     None if today.risks.per_event else down * MINUTES_PER_YEAR,
                     None if self._money is None else float(self._money[rows].sum()),

@@ -48,6 +48,7 @@ class Today:
     pricing: Pricing
     counted: Flags
     """All but those whose ends lie on different pieces of the map, which is no downtime."""
+    tries_rates: bool = True
 
     @property
     def risks(self) -> RiskModel:
@@ -105,7 +106,7 @@ class Today:
     @cached_property
     def at_other_rates(self) -> list[Standing]:
         """At each of `OTHER_RATES`, while the cut rate is our default. Of a large book, a sample gives the ratio."""
-        footing = self.risks.footing
+        footing = self.risks.footing if self.tries_rates else None
         if not (footing and footing.is_default and footing.by_length.any() and self.standing.unavailability):
             return []
         models = [scaled(self.risks, np.where(footing.by_length, factor, 1)) for factor in OTHER_RATES]
@@ -155,7 +156,7 @@ def paths_today(task: Task, demands: Demands) -> Answers:
     assumed = is_assumed(demands)
     stated, others = np.flatnonzero(~assumed), np.flatnonzero(assumed)
     given = [link_positions(task.network, demands[row].paths) for row in stated.tolist()]
-    parts = [Answers.evaluated(task.evaluate, given)]
+    parts = [Answers.evaluated(task.evaluate, given, task.work.threads)]
     unhurried, pairs = task.under(task.work.unhurried()), demands.pairs[others]
     if is_large(task, len(others)):
         parts.append(lightest_routes(unhurried, pairs, task.arc_km[::2], np.zeros(len(others), np.bool_)))
