@@ -1,6 +1,7 @@
 import signal
 import threading
 import time
+from types import SimpleNamespace
 
 import pytest
 
@@ -90,5 +91,36 @@ def test_a_limit_that_cannot_be_kept_is_said_before_the_work():
         for limit in (None, 1000, 5):
             run = Run(RunSettings(time_limit=limit))
             run.foresee(links=8000, must_strike=True)
-    assert told == run.notes
-    assert told == ["The time limit of 5 s cannot be kept: what no search can cut short takes about 10 s here."]
+    assert told == run.all_notes
+    assert told == [
+        "The time limit of 5 s cannot be kept: with what no search can cut short, this takes about 10 s or more."
+    ]
+
+
+def test_after_ctrl_c_only_a_job_that_is_far_from_an_answer_ends_without_one():
+    small, large = Run(RunSettings()), Run(RunSettings())
+    for run, links in ((small, 50), (large, 8000)):
+        run.foresee(links, must_strike=True)
+        run.leave_if_interrupted()
+        run.work.interrupt()
+    small.leave_if_interrupted()
+    with pytest.raises(KeyboardInterrupt):
+        large.leave_if_interrupted()
+
+
+@pytest.mark.parametrize(("limit", "anytime", "is_said"), [(50, False, True), (500, False, False), (50, True, False)])
+def test_a_stage_that_will_outlast_the_limit_says_so_as_it_begins(monkeypatch, limit, anytime, is_said):
+    now, told, turn = [0.0], [], threading.Semaphore(1)
+    monkeypatch.setattr("sharedrisk.runtime.work.time", SimpleNamespace(monotonic=lambda: now[0]))
+    monkeypatch.setattr("sharedrisk.runtime.work.Stopwatch", lambda: SimpleNamespace(seconds=lambda: now[0]))
+
+    def progress(_, done, total):
+        """Each chunk takes ten seconds, and the next begins once it has been seen."""
+        if done > now[0] / 10 - 1:
+            now[0] += 10
+            turn.release()
+
+    now[0] = 10.0
+    with for_a_user(0, lambda _: told.append(now[0])):
+        Work(1, limit, progress, 0.0).unhurried().map("", lambda _: turn.acquire(), range(20), anytime=anytime)
+    assert told == ([10] if is_said else [])

@@ -5,7 +5,7 @@ best routing again, and the state needs no linear program.
 """
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,10 @@ from sharedrisk.capacity.flow_program import BestRouting, FlowProgram, SimplexBa
 from sharedrisk.capacity.flows import Delivery, Flows
 from sharedrisk.model.graph import Digraph, Tree, arcs_of, new_tree
 from sharedrisk.model.network import Network
-from sharedrisk.runtime.arrays import Flags, Floats, Ints
+from sharedrisk.model.separation import Forest, Parts, label_parts, new_parts, spanning_forest
+from sharedrisk.runtime.arrays import Flags, Floats, Ints, SmallInts
 from sharedrisk.runtime.jit import helper, kernel
-from sharedrisk.runtime.primitives import find_root, pop, push
+from sharedrisk.runtime.primitives import pop, push
 from sharedrisk.runtime.work import Work, spans
 
 _MOST_REMEMBERED = 20_000_000
@@ -62,13 +63,20 @@ class Rerouter:
     def effort(self) -> int:
         return 40 * self.known[0].carried.size
 
+    @cached_property
+    def _forest(self) -> Forest:
+        return spanning_forest(self.program.graph)
+
     def route(self, failed: Flags) -> Delivery:
         search = Search(self)
         loads, lost = np.zeros((len(failed), len(self.limit))), np.zeros(len(failed))
         short, cut_off = np.zeros((2, len(failed), len(self.flows.amount)), np.bool_)
-        _mark_cut_off(
-            self.program.graph, self.flows, failed, np.zeros(len(self.program.graph.start), np.int64), cut_off
+        forest = self._forest
+        ranks, room = (
+            forest.rank[np.column_stack([self.flows.source, self.flows.target])],
+            np.zeros(failed.shape[1], np.int32),
         )
+        _mark_cut_off(forest, ranks, failed, room, new_parts(forest), cut_off)
         for state, links in enumerate(failed):
             found, is_calm = search.best(links), np.array_equal(links, self.known[0].failed)
             loads[state] = self.calm_loads if is_calm else np.minimum(found.carried.sum(axis=0), self.limit)
@@ -193,12 +201,12 @@ def _augment(
 
 
 @kernel
-def _mark_cut_off(graph: Digraph, flows: Flows, failed: Flags, part: Ints, cut_off: Flags) -> None:
+def _mark_cut_off(forest: Forest, ranks: Ints, failed: Flags, links: SmallInts, parts: Parts, cut_off: Flags) -> None:
     for state in range(len(failed)):
-        for node in range(len(part)):
-            part[node] = node
+        count = 0
         for link in range(failed.shape[1]):
-            if not failed[state, link]:
-                part[find_root(part, graph.tail[2 * link])] = find_root(part, graph.head[2 * link])
-        for flow in range(len(flows.source)):
-            cut_off[state, flow] = find_root(part, flows.source[flow]) != find_root(part, flows.target[flow])
+            if failed[state, link]:
+                links[count], count = link, count + 1
+        label_parts(forest, links[:count], parts)
+        for flow in range(len(ranks)):
+            cut_off[state, flow] = parts.piece[ranks[flow, 0]] != parts.piece[ranks[flow, 1]]

@@ -1,7 +1,6 @@
 """Bounds on the time that no path at all joins two nodes.
 
-Each link gets a label such that those of any cut cancel under exclusive or (Pritchard and Thurimella, 2011). Links
-whose labels are linearly independent therefore cut nothing, which settles most states without a look at the graph.
+The forest's keys of cycles settle most states without a look at the graph.
 """
 
 from functools import partial
@@ -11,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sharedrisk.capacity.states import Chances, Extent, StateSpace, Walk, advance, chance_of_state
-from sharedrisk.model.network import Network
+from sharedrisk.model.graph import arcs_of
 from sharedrisk.model.risks import MINUTES_PER_YEAR, RiskModel
-from sharedrisk.runtime.arrays import Flags, Floats, Ints, SmallInts
+from sharedrisk.model.separation import Forest, Parts, closes_a_cut, label_parts, new_parts, spanning_forest
+from sharedrisk.runtime.arrays import Bits, Flags, Floats, Ints, SmallInts
 from sharedrisk.runtime.jit import helper, kernel
-from sharedrisk.runtime.primitives import find_root
 from sharedrisk.runtime.work import Work
 
 RELATIVE_GAP, ABSOLUTE_GAP = 0.01, 0.001 / MINUTES_PER_YEAR
@@ -24,7 +23,7 @@ _FIRST_STATES = 50_000
 _EFFORT = 4_000_000_000
 """In steps of about a nanosecond."""
 _STEPS_PER_STATE, _STEPS_PER_LINK = 40, 6
-_MOST_LABELS = 24
+_MOST_KEYS = 24
 _CHUNKS = 32
 
 
@@ -39,31 +38,29 @@ class Restored(NamedTuple):
         return self.high - self.low > np.maximum(RELATIVE_GAP * self.low, ABSOLUTE_GAP)
 
 
-class _Labelled(NamedTuple):
-    ends: Ints
-    labels: Ints
+class _Risks(NamedTuple):
+    forest: Forest
     risk_starts: Ints
     risk_links: SmallInts
-    node_count: int
 
 
 class _Trail(NamedTuple):
-    down: Ints
+    down: SmallInts
     """The links that are down, those of the first risk first."""
     slot: Ints
     """By link: where in `down` it last stood."""
-    basis: Ints
+    basis: Bits
     size: Ints
     """By depth: how many links are down."""
     may_cut: Flags
     """By depth."""
-    part: Ints
+    parts: Parts
 
 
 def restored(risks: RiskModel, pairs: Ints, known: Restored, work: Work) -> Restored:
     """Narrow the `known` bounds until they are within either gap, or the effort is spent."""
     network, space = risks.network, StateSpace.of(risks)
-    graph = _Labelled(np.array(network.ends), _labels(network), space.sets.starts, space.sets.links, len(network.nodes))
+    graph = _Risks(spanning_forest(arcs_of(network)), space.sets.starts, space.sets.links)
     parts = network.part_of[pairs]
     is_apart = (parts[:, 0] != parts[:, 1]) | (parts[:, 0] < 0)
     found = Restored(np.where(is_apart, 1.0, known.low), np.where(is_apart, 1.0, known.high))
@@ -73,7 +70,7 @@ def restored(risks: RiskModel, pairs: Ints, known: Restored, work: Work) -> Rest
             break
         wanted = 0.95 * max(RELATIVE_GAP * found.low[rows].min(), ABSOLUTE_GAP)
         extent = space.extent(wanted if most > _FIRST_STATES else 0.0, most)
-        task = partial(_chunk, space, graph, pairs[rows], extent.least, work)
+        task = partial(_chunk, space, graph, graph.forest.rank[pairs[rows]], extent.least, work)
         answers = work.map("Restoration", task, _chunks(extent), anytime=True)
         apart, left_out, steps = (sum(answer[n] for answer in answers) for n in range(3))
         found.high[rows] = np.minimum(found.high[rows], apart + left_out)
@@ -91,33 +88,13 @@ def _chunks(extent: Extent) -> list[slice]:
     return [slice(*pair) for pair in pairwise(bounds)]
 
 
-def _labels(network: Network) -> Ints:
-    """Random off a spanning forest; on it, whatever makes the labels at each node cancel."""
-    labels = np.random.default_rng(0).integers(1, 2**62, len(network.links)).tolist()
-    ends, via = network.ends.tolist(), dict[int, int]()
-    for root in range(len(network.nodes)):
-        waiting = [(root, -1)]
-        while waiting:
-            node, link = waiting.pop()
-            if node not in via:
-                via[node] = link
-                waiting += [(sum(ends[onward]) - node, onward) for onward in network.links_at[node]]
-    for node, link in reversed(via.items()):
-        if link >= 0:
-            labels[link] = 0
-            for other in network.links_at[node]:
-                if other != link and ends[other][0] != ends[other][1]:
-                    labels[link] ^= labels[other]
-    return np.array(labels, np.int64)
-
-
 def _chunk(
-    space: StateSpace, graph: _Labelled, pairs: Ints, least: float, work: Work, first_risks: slice
+    space: StateSpace, graph: _Risks, pairs: Ints, least: float, work: Work, first_risks: slice
 ) -> tuple[Floats, float, int]:
     walk, apart, depths = space.walk(least, first_risks), np.zeros(len(pairs)), len(space.sets) + 1
-    down, slot, basis = np.zeros((3, space.link_count), np.int64)
-    part = np.zeros(graph.node_count, np.int64)
-    room = _Trail(down, slot, basis, np.zeros(depths, np.int64), np.zeros(depths, np.bool_), part)
+    links, by_depth = space.link_count, (np.zeros(depths, np.int64), np.zeros(depths, np.bool_))
+    by_link = np.zeros(links, np.int32), np.zeros(links, np.int64), np.zeros(links, np.uint64)
+    room = _Trail(*by_link, *by_depth, new_parts(graph.forest))
     steps = _visit(space.chances, walk, graph, pairs, room, work.stop, apart)
     # If time ran out, all that is yet to come below the first risk is left out, and so are the first risks to come.
     depth, chances = int(walk.depth[0]) * (steps < 0), space.chances
@@ -128,10 +105,8 @@ def _chunk(
 
 
 @kernel
-def _visit(
-    chances: Chances, walk: Walk, graph: _Labelled, pairs: Ints, room: _Trail, stop: Flags, apart: Floats
-) -> int:
-    """Add each state's chance to the pairs that it separates. Gives the steps taken, negative if it was stopped."""
+def _visit(chances: Chances, walk: Walk, graph: _Risks, pairs: Ints, room: _Trail, stop: Flags, apart: Floats) -> int:
+    """Add each state's chance to the pairs of ranks that it separates. Gives the steps taken, negative if it was stopped."""
     steps = 1
     while not stop[0]:
         depth = advance(chances, walk)
@@ -139,11 +114,11 @@ def _visit(
             return steps
         steps += _STEPS_PER_STATE + _strike(graph, room, walk.following[depth] - 1, depth)
         if room.may_cut[depth]:
-            _find_parts(graph, room, room.size[depth])
+            label_parts(graph.forest, room.down[: room.size[depth]], room.parts)
             chance = chance_of_state(chances, walk, depth)
             for pair in range(len(apart)):
-                apart[pair] += chance * (room.part[pairs[pair, 0]] != room.part[pairs[pair, 1]])
-            steps += _STEPS_PER_LINK * len(graph.ends) + len(apart)
+                apart[pair] += chance * (room.parts.piece[pairs[pair, 0]] != room.parts.piece[pairs[pair, 1]])
+            steps += _STEPS_PER_LINK * len(room.down) + len(apart)
     return -steps
 
 
@@ -153,31 +128,13 @@ def _is_down(room: _Trail, link: int, size: int) -> bool:
 
 
 @helper
-def _strike(graph: _Labelled, room: _Trail, risk: int, depth: int) -> int:
+def _strike(graph: _Risks, room: _Trail, risk: int, depth: int) -> int:
     size, may_cut = room.size[depth - 1], room.may_cut[depth - 1]
     for entry in range(graph.risk_starts[risk], graph.risk_starts[risk + 1]):
         link = graph.risk_links[entry]
         if not _is_down(room, link, size):
-            may_cut = may_cut or size >= _MOST_LABELS
-            if not may_cut:
-                label = graph.labels[link]
-                for earlier in range(size):
-                    label = min(label, label ^ room.basis[earlier])
-                room.basis[size], may_cut = label, label == 0
+            may_cut = may_cut or size >= _MOST_KEYS or closes_a_cut(graph.forest.cycles[link], room.basis, size)
             room.down[size], room.slot[link] = link, size
             size += 1
     room.size[depth], room.may_cut[depth] = size, may_cut
     return _STEPS_PER_LINK * (graph.risk_starts[risk + 1] - graph.risk_starts[risk])
-
-
-@helper
-def _find_parts(graph: _Labelled, room: _Trail, size: int) -> None:
-    part = room.part
-    for node in range(len(part)):
-        part[node] = node
-    for link in range(len(graph.ends)):
-        if not _is_down(room, link, size):
-            one, other = find_root(part, graph.ends[link, 0]), find_root(part, graph.ends[link, 1])
-            part[max(one, other)] = min(one, other)
-    for node in range(len(part)):
-        part[node] = part[part[node]]

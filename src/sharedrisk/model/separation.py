@@ -9,7 +9,7 @@ from sharedrisk.model.graph import Digraph
 from sharedrisk.model.linksets import LinkSets
 from sharedrisk.runtime.arrays import Bits, Ints, SmallInts, random_keys, starts_of
 from sharedrisk.runtime.jit import allocating_kernel, helper, kernel
-from sharedrisk.runtime.primitives import find_root, with_room
+from sharedrisk.runtime.primitives import FIRST, find_root, with_room
 from sharedrisk.runtime.words import NO_BITS
 from sharedrisk.runtime.work import Work, spans
 
@@ -31,6 +31,11 @@ class Forest(NamedTuple):
     """A row for each link outside the forest: the link and the ranks of its ends."""
     cycles: Bits
     """By link: the XOR of random keys, one for each chord whose cycle it lies on. Those of a cut's links cancel out."""
+
+    @property
+    def rank(self) -> Ints:
+        """By node."""
+        return np.argsort(self.node)
 
 
 class Strandings(NamedTuple):
@@ -153,6 +158,14 @@ def split(forest: Forest, links: SmallInts, parts: Parts) -> int:
 
 
 @helper
+def label_parts(forest: Forest, links: SmallInts, parts: Parts) -> None:
+    """Leave in `parts.piece` a label by rank that is the same just for nodes that stay joined when the links fail."""
+    is_split = split(forest, links, parts) > 0
+    for rank in range(len(forest.node)):
+        parts.piece[rank] = find_root(parts.joined, parts.piece[rank]) if is_split else forest.root[rank]
+
+
+@helper
 def _fill_piece(forest: Forest, tops: Ints, piece: Ints) -> None:
     """Label the subtree of the first top, but for the subtrees of the later ones."""
     top, first, past = tops[0], tops[0], forest.past_subtree[tops[0]]
@@ -187,15 +200,23 @@ def _strand(forest: Forest, starts: Ints, links: SmallInts, first_set: int) -> S
 
 @helper
 def _may_cut(cycles: Bits, links: SmallInts, basis: Bits) -> bool:
-    """Whether some of the links' keys cancel out, by Gaussian elimination. If none do, the links surely hold no cut."""
-    for count in range(len(links)):
-        key = cycles[links[count]]
-        for earlier in range(count):
-            key = min(key, key ^ basis[earlier])
-        if not key:
-            return True
+    count = FIRST
+    while count < len(links) and not closes_a_cut(cycles[links[count]], basis, count):
+        count += 1
+    return count < len(links)
+
+
+@helper
+def closes_a_cut(key: np.uint64, basis: Bits, count: int) -> bool:
+    """Whether a link's key cancels out with some of the `count` before it, by Gaussian elimination.
+
+    While none does, the links surely hold no cut (Pritchard and Thurimella, 2011). At most 64 can pass.
+    """
+    for earlier in range(count):
+        key = min(key, key ^ basis[earlier])
+    if key:
         basis[count] = key
-    return False
+    return not key
 
 
 @helper

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sharedrisk.model.availability import LinkPaths, flattened, group_weights, mark_route
+from sharedrisk.model.availability import LinkPaths, all_down, flattened, group_weights, mark_route
 from sharedrisk.model.events import HOURS_PER_YEAR
 from sharedrisk.outages.index import EventBits, EventIndex
 from sharedrisk.outages.repairs import RepairTimes, outlasting
@@ -77,15 +77,15 @@ def with_sums_by_mask(
 
 def state_chances(weights: Floats) -> Floats:
     """From the weights by mask and connection, the chance that exactly the paths of each mask are down."""
-    chances = np.zeros(weights.shape)
-    chances[0] = 1
-    states = _by_path(chances)
-    for mask in np.flatnonzero(weights[1:].any(axis=1)) + 1:
-        struck = _axes(int(mask), states)
-        moved = states.sum(axis=struck, keepdims=True) * -np.expm1(-weights[mask])
-        states *= np.exp(-weights[mask])
-        states[_down_on(struck, states)] += moved
-    return chances
+    chances = np.empty(weights.shape[::-1])
+    _fill_chances(np.ascontiguousarray(weights.T), chances)
+    return np.ascontiguousarray(chances.T)
+
+
+@kernel
+def _fill_chances(weights: Floats, chances: Floats) -> None:
+    for row in range(len(weights)):
+        all_down(weights[row], chances[row], np.False_)
 
 
 def exposed_chance(chances: Floats, mask: int) -> Floats:

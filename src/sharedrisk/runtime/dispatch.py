@@ -38,6 +38,11 @@ class Dispatcher(CPUDispatcher):  # type: ignore[misc]
         self.callee = CPUDispatcher(function, targetoptions=options, pipeline_class=StopsEarly)
         self._on_miss, self._fault = on_miss, fault
 
+    def _compile_for_args(self, *arguments: Any, **named: Any) -> Any:
+        """Loading a kernel begins with working out the types of its first arguments."""
+        with standing_still():
+            return super()._compile_for_args(*arguments, **named)
+
     def compile(self, signature: Any) -> Any:
         try:
             return self._compiled(signature)

@@ -26,6 +26,7 @@ _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.6
 _MOST_WATCHED = 1000
 _SHARES = 8
+_LEEWAY, _WORTH_SAYING, _LEAST_TIMED = 1.2, 3.0, 2.0
 _seconds_per_row = ContextVar("seconds_per_row", default=0.0)
 _tell = ContextVar[Callable[[str], None] | None]("tell", default=None)
 
@@ -55,14 +56,40 @@ def on_threads(task: Callable[[Any], Any], work: "Work") -> Iterator[Pool]:
         threads.shutdown(wait=False, cancel_futures=True)
 
 
+class Promise:
+    """A call's time limit as the user gave it, which is kept to within a fifth or else said to be too short."""
+
+    def __init__(self, seconds: float | None, started: float) -> None:
+        self._seconds, self._started = seconds or math.inf, started
+        self.excuse: str | None = None
+
+    def expect(self, seconds_more: float) -> None:
+        """Work that no clock cuts short will take so much longer. If that breaks the promise, say so, once."""
+        total = time.monotonic() - self._started + seconds_more
+        if self.excuse is None and total > max(_LEEWAY * self._seconds, _WORTH_SAYING):
+            self.excuse = (
+                f"The time limit of {self._seconds:g} s cannot be kept: with what no search can cut short, this takes "
+                f"about {float(f'{total:.2g}'):,.0f} s or more."
+            )
+            if tell := _tell.get():
+                tell(self.excuse)
+
+
 class Work:
     """The threads, the clock and the progress callback of one command. Its stages get parts of it."""
 
     def __init__(
-        self, threads: int | None = None, time_limit: float | None = None, progress: Progress | None = None
+        self,
+        threads: int | None = None,
+        time_limit: float | None = None,
+        progress: Progress | None = None,
+        started: float | None = None,
     ) -> None:
+        """The time limit counts from `started`, a reading of `time.monotonic`, or else from now."""
+        started = time.monotonic() if started is None else started
         self.threads = threads or _usable_cores()
-        self.deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+        self.deadline = math.inf if time_limit is None else started + time_limit
+        self.promise = Promise(time_limit, started)
         self.stop = np.zeros(1, np.bool_)
         """Kernels poll this flag. Once it is set they return the best that they have."""
         self.place: Callable[[Callable[[Any], Any], Work], AbstractContextManager[Pool]] = on_threads
@@ -87,6 +114,7 @@ class Work:
         """The same with no clock, for what is a fact and no search."""
         twin = Work(self.threads, progress=self._progress)
         twin.place, twin.memory, twin._ctrl_c = self.place, self.memory, self._ctrl_c
+        twin.promise = self.promise
         return twin
 
     def locally(self, job: Callable[["Work"], Answer], seconds: float = math.inf) -> Answer:
@@ -186,6 +214,7 @@ class Work:
             return [answers[position] for position in range(len(chunks))]
         with self.place(task, self) as pool:
             pending = {position: pool.submit(chunk) for position, chunk in enumerate(chunks) if position not in answers}
+            watch, count = Stopwatch(), len(pending)
             while pending:
                 try:
                     finished = _finished(pending)
@@ -197,6 +226,8 @@ class Work:
                     for position in finished:
                         del pending[position]
                     pool.watch()
+                    if not anytime and len(pending) < count and watch.seconds() > _LEAST_TIMED:
+                        self.promise.expect(watch.seconds() * len(pending) / (count - len(pending)))
                     if self._progress:
                         self._progress(stage, len(answers), len(chunks))
                 except KeyboardInterrupt:
@@ -235,11 +266,6 @@ def for_a_user(seconds_per_row: float, tell: Callable[[str], None]) -> Iterator[
     finally:
         _seconds_per_row.reset(seconds)
         _tell.reset(teller)
-
-
-def tell_now(line: str) -> None:
-    if tell := _tell.get():
-        tell(line)
 
 
 def spans(count: int, size: int) -> list[slice]:

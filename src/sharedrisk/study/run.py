@@ -1,13 +1,12 @@
 """One call on a study: its threads, clock, seed, checkpoint and cluster, and the notes that it gathers."""
 
-import time
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, Any
 
 from sharedrisk.model.demands import Demands
 from sharedrisk.model.errors import Aside, InputError
-from sharedrisk.runtime.work import Work, tell_now
+from sharedrisk.runtime.work import Work
 from sharedrisk.study.settings import RunSettings
 
 if TYPE_CHECKING:
@@ -16,7 +15,7 @@ if TYPE_CHECKING:
 
 _STRIKING_A_LINK, _A_CIRCUIT, _A_CIRCUIT_AND_LINK = 1.3e-3, 5e-4, 2.5e-7
 """Seconds on two cores, as measured on a national network."""
-_LEEWAY, _WORTH_SAYING = 1.2, 3.0
+_PATIENCE = 3.0
 
 
 class Run:
@@ -32,12 +31,11 @@ class Run:
         self.files: list[str] = []
         """Those that its own arguments name."""
         self.has_weighed, self.passes = False, 1.0
+        self._least_seconds = 0.0
         self.notes: list[str] = []
         self.taken: list[str] = []
         """The beginnings of the study's notes that do not hold for this call."""
-        self.work = Work(settings.threads, settings.time_limit, settings.progress)
-        if started is not None:
-            self.work.deadline -= time.monotonic() - started
+        self.work = Work(settings.threads, settings.time_limit, settings.progress, started)
         self._checkpoint: Checkpoint | None = None
         if settings.scheduler is not None:
             self.work.place = _cluster(settings.scheduler)
@@ -71,16 +69,14 @@ class Run:
 
     def foresee(self, links: int, must_strike: bool) -> None:
         """Say at once if the work that no clock cuts short is likely to outlast the time limit."""
-        circuits, limit = len(self.demands or ()), self.settings.time_limit
-        striking = _STRIKING_A_LINK * links if must_strike else 0.0
-        least = self.passes * (striking + circuits * (_A_CIRCUIT + _A_CIRCUIT_AND_LINK * links))
-        if limit is not None and least > max(_LEEWAY * limit, _WORTH_SAYING):
-            warning = (
-                f"The time limit of {limit:g} s cannot be kept: what no search can cut short takes about "
-                f"{float(f'{least:.1g}'):,.0f} s here."
-            )
-            tell_now(warning)
-            self.note(Aside(warning))
+        circuits, striking = len(self.demands or ()), _STRIKING_A_LINK * links if must_strike else 0.0
+        self._least_seconds = self.passes * (striking + circuits * (_A_CIRCUIT + _A_CIRCUIT_AND_LINK * links))
+        self.work.promise.expect(self._least_seconds)
+
+    def leave_if_interrupted(self) -> None:
+        """For where there is no answer yet to hurry: after Ctrl-C, a job that is far from one ends without."""
+        if self.work.interrupted and self._least_seconds > _PATIENCE:
+            raise KeyboardInterrupt
 
     def resume(self, identity: bytes) -> None:
         """Open the checkpoint. One that was started with another identity is refused."""
@@ -108,7 +104,8 @@ class Run:
 
     @property
     def all_notes(self) -> list[str]:
-        return self.notes + (self._checkpoint.notes if self._checkpoint else [])
+        excuse = [Aside(self.work.promise.excuse)] if self.work.promise.excuse else []
+        return self.notes + excuse + (self._checkpoint.notes if self._checkpoint else [])
 
 
 def _cluster(address: str) -> "Cluster":

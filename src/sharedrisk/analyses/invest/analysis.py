@@ -103,9 +103,10 @@ def invest(
     else:
         run.note_idle(_FOR_GENERATED, "it is for the links that `max_link_km` proposes")
     offers = replace(offers, listed=menu, may_bend=offers.may_bend and not straight)
-    with run.work.hurrying(), run.limited(DEFAULT_SECONDS):
+    with run.limited(DEFAULT_SECONDS):
         with run.keeping_back(np.inf, 0.8):
             today = today_of(run, pair_task(study.risk_model(run), run), wanted, terms)
+        run.leave_if_interrupted()
         # On a drawn map, pieces come from gaps in the drawing. Elsewhere a plan may be what joins them.
         planned = today.counted | (study.network.survey is None)
         finance = Finance(discount_rate, horizon, downtime_cost)
@@ -113,7 +114,9 @@ def invest(
         problem = Problem(today, ranking, offers, scope, minimize, budget, limits, planned, unit, finance, run.seed)
         _require_answerable(run, problem)
         effort = max(run.settings.time_limit or 0, DEFAULT_SECONDS) / 10
-        return solve(study, run, problem, struck_menu(study, run, problem, effort), effort)
+        struck = struck_menu(study, run, problem, effort)
+        with run.work.hurrying():
+            return solve(study, run, problem, struck, effort)
 
 
 def _currency(run: Run, named: list[str | None]) -> str:

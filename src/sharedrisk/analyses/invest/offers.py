@@ -108,10 +108,11 @@ def struck_menu(study: Study, run: Run, problem: Problem, effort: float, known: 
     goal, offered = _goal(run, problem, menu.network), len(offers.listed) + len(offers.generated)
     most = offers.most_struck or _most_struck(study.risk_model(run))
     is_long = menu.adds_link.sum() > most
-    may_bend = offers.may_bend and not all(source.is_finished for source in study.sources)
+    may_bend = offers.may_bend and not run.work.is_over() and not all(source.is_finished for source in study.sources)
     watch = Stopwatch()
     if changes and (is_long or may_bend):
         found = _promise(study, run, menu, goal, problem.budget, known, effort / 2)
+        run.leave_if_interrupted()
         ranked = [changes[position] for position in found.ranking.tolist()]
         if is_long:
             kept = {change.id for change in ranked[:most]} | {id for c in changes for id in c.link}

@@ -65,6 +65,8 @@ def within_budget(appraiser: Appraiser, budget: float, effort: float, seed: int,
     if goal.objective == "money":
         return BoundedPlan(better(today, search.improved(best, effort)), 0.0)
     best = search.improved(best, effort)
+    if clock.is_over():
+        return BoundedPlan(best, bound)
     known = [best.plan, floor_plan.plan]
     found = least_downtime(appraiser, budget, known, best.value, effort, clock.part(0.8 * clock.left), effort < 1)
     if found.plan is not None and search.allows(found.plan) and not clock.is_over():
