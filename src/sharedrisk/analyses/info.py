@@ -12,7 +12,7 @@ from sharedrisk.model.errors import counted
 from sharedrisk.model.graph import arcs_of
 from sharedrisk.model.risks import RiskModel
 from sharedrisk.model.separation import bridges, spanning_forest
-from sharedrisk.results.base import Records, Result
+from sharedrisk.results.base import Records, Result, Rows
 from sharedrisk.results.parts import LIKELIEST, likeliest_risks, link_rows, node_name, risk_sentences, source_sentences
 from sharedrisk.results.units import figure
 from sharedrisk.results.view import Column, Table, View
@@ -99,20 +99,27 @@ class Info(Result):
         return {"links": links, "nodes": nodes, **self._joining.records()}
 
     def view(self) -> View:
-        network, tables = self.network, self.tables()
+        network, weak = self.network, set(self.bridges)
         axes = [Column(axis, axis, "coordinate") for axis in (("x", "y") if network.planar else ("lon", "lat"))]
-        nodes = [row | {"sites": [row["id"]]} for row in tables["nodes"]]
-        links = [
-            row | {"from": node_name(network, row["source"]), "to": node_name(network, row["target"])}
-            for row in tables["links"]
-        ]
+
+        def node_at(row: int) -> dict[str, Any]:
+            node = network.nodes[row]
+            return {"id": node.id, "name": node.name, axes[0].key: node.lon, axes[1].key: node.lat, "sites": [node.id]}
+
+        def link_at(row: int) -> dict[str, Any]:
+            link, km = network.links[row], network.km.item(row)
+            named = {"from": node_name(network, link.source), "to": node_name(network, link.target)}
+            figures = {"km": None if isnan(km) else km, "unavailability": link.unavailability}
+            return {"id": link.id, "name": network.link_label(row), "links": [link.id]} | named | figures
+
+        nodes, links = Rows(len(network.nodes), node_at), Rows(len(network.links), link_at)
         ends = [Column("id", "link"), Column("from", "from"), Column("to", "to")]
         figures = [Column("km", "km", "figure"), Column("unavailability", "stated availability", "uptime")]
         groups = [
             {"name": name, "size": len(inside), "links": [network.links[link].id for link in inside]}
             for name, inside in network.groups.items()
         ]
-        bridges = [row for row in links if row["bridge"]]
+        bridges = [link_at(row) for row, link in enumerate(network.links) if link.id in weak]
         shown = [
             *self._joining.tables(),
             Table("bridges", "Bridges", ends[:1], bridges, "The loss of any one splits the network.", printed=0),
@@ -144,12 +151,12 @@ class Info(Result):
         stated = sum(link.km is not None for link in network.links)
         is_shared_out = network.survey and network.survey.junctions
         origin = "" if is_shared_out else f"; the length is stated for {counted(stated, 'link')}"
-        parallel = len(network.links) - len({frozenset(ends) for ends in network.ends.tolist()})
+        parallel = len(network.links) - len(np.unique(np.sort(network.ends) @ (len(network.nodes), 1)))
         return [
             *([str(self.advice)] if self.advice else []),
             "On a plane, in the file's own unit." if network.planar else "On the Earth, by longitude and latitude.",
             f"{figure(float(np.nansum(network.km)))} km in all{origin}.",
-            f"{counted(sum(len(network.route_of(link)) > 2 for link in network.links), 'link')} with a drawn route, "
+            f"{counted(int((np.diff(network.polylines.starts) > 2).sum()), 'link')} with a drawn route, "
             f"{sum(link.unavailability is not None for link in network.links):,} with an availability, "
             f"{parallel:,} parallel.",
             f"{counted(self.components, 'connected part')}, {counted(len(self.bridges), 'bridge')}.",

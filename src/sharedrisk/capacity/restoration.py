@@ -106,7 +106,7 @@ def _chunk(
 
 @kernel
 def _visit(chances: Chances, walk: Walk, graph: _Risks, pairs: Ints, room: _Trail, stop: Flags, apart: Floats) -> int:
-    """Add each state's chance to the pairs of ranks that it separates. Gives the steps taken, negative if it was stopped."""
+    """Add each state's chance to the pairs of ranks that it parts. Gives the steps taken, negative if stopped."""
     steps = 1
     while not stop[0]:
         depth = advance(chances, walk)

@@ -26,11 +26,14 @@ class Field(tuple[str, ...]):
     about: str
     quantity: Quantity | None
     hint: re.Pattern[str] | None
+    others: set[str]
+    """The columns that were found not to be this field."""
     _sizes: dict[str, float | None]
 
     def __new__(cls, names: str, about: str = "", quantity: Quantity | None = None, hint: str = "") -> Self:
         made = super().__new__(cls, names.split())
         made.about, made.quantity, made._sizes = about, quantity, dict.fromkeys(made, 1.0)
+        made.others = set()
         made.hint = re.compile(rf"(?:^|_)(?:{hint})") if hint else None
         return made
 
@@ -45,6 +48,8 @@ class Field(tuple[str, ...]):
             units = [column[len(name) + 1 :].removeprefix("in_") for name in self if column.startswith(f"{name}_")]
             sizes = map(self.quantity, filter(None, units)) if self.quantity else ()
             self._sizes[column] = next(filter(None, sizes), None)
+            if self._sizes[column] is None:
+                self.others.add(column)
         return self._sizes[column]
 
 

@@ -179,10 +179,12 @@ class Record:
         return InputError(cause, remedy, self.where)
 
     def find(self, names: Names) -> str | None:
+        if isinstance(names, Field) and names.others.issuperset(self.fields):
+            return None
         for name in names:
             if name in self.fields:
                 return name
-        if isinstance(names, Field) and names.quantity:
+        if isinstance(names, Field):
             for name in self.fields:
                 if names.size(name):
                     return name

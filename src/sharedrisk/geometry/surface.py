@@ -39,10 +39,10 @@ class Surface:
 
     def distance_km(self, a: Floats, b: Floats) -> Floats:
         """The distance along the surface between embedded points."""
-        chord = np.linalg.norm(a - b, axis=-1)
+        chord = _length(a - b)
         if self.planar:
             return chord
-        return 2 * EARTH_RADIUS_KM * np.arctan2(chord, np.linalg.norm(a + b, axis=-1))
+        return 2 * EARTH_RADIUS_KM * np.arctan2(chord, _length(a + b))
 
     def chord(self, km: ArrayLike) -> Floats:
         """The straight distance through space between two points that lie `km` apart on the surface."""
@@ -63,7 +63,13 @@ class Surface:
         from_a = (1 - share) * np.sinc((1 - share) * angle / np.pi)
         from_b = share * np.sinc(share * angle / np.pi)
         points = a * from_a[:, None] + b * from_b[:, None]
-        return points / np.linalg.norm(points, axis=1, keepdims=True)
+        return points / _length(points)[:, None]
+
+
+def _length(vectors: Floats) -> Floats:
+    """As `np.linalg.norm`, which is several times slower along so short an axis."""
+    squares = vectors * vectors
+    return np.sqrt(squares[..., 0] + squares[..., 1] + squares[..., 2])
 
 
 SPHERE = Surface(planar=False)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import import_module
 from itertools import chain
+from operator import attrgetter
 from types import MappingProxyType
 from typing import Any, Literal, get_args
 
@@ -40,6 +41,21 @@ BESIDE = "beside"
 """An attribute of a piece of a link, or of a tail that joins one: that link, whose listed risks it takes."""
 ON_OFFER = "on offer"
 """While changes are weighed: an attribute of the new links."""
+_FIGURES = {
+    "km": (require_not_negative, "length"),
+    "unavailability": (require_probability, "unavailability"),
+    "shared_cuts": (require_probability, "shared_cuts"),
+    "repair_hours": (require_positive, "repair time"),
+    "capacity": (require_not_negative, "capacity"),
+    "capacity_back": (require_not_negative, "capacity_back"),
+    "cuts_per_year": (require_not_negative, "cuts_per_year"),
+    "metric": (require_positive, "metric"),
+    "metric_back": (require_positive, "metric_back"),
+    "survives_intensity": (require_positive, "survives_intensity"),
+    "survives_wind": (require_positive, "survives_wind"),
+}
+"""A link's numbers, each with its check and its name in a message."""
+_figures_of = attrgetter(*_FIGURES)
 
 
 @dataclass(frozen=True)
@@ -55,12 +71,12 @@ class Node:
     attributes: Attributes = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
-        what = f"the node {quoted(self.id)}"
         if (self.lon is None) != (self.lat is None):
-            raise InputError(f"{what} has only one of its two coordinates", "Give both or neither.")
+            raise InputError(f"the node {quoted(self.id)} has only one of its two coordinates", "Give both or neither.")
         if self.position and not all(map(math.isfinite, self.position)):
-            raise InputError(f"{what} is at {self.position}", "Give finite coordinates.")
-        require_probability(self.unavailability, f"the unavailability of {what}")
+            raise InputError(f"the node {quoted(self.id)} is at {self.position}", "Give finite coordinates.")
+        if self.unavailability is not None:
+            require_probability(self.unavailability, f"the unavailability of the node {quoted(self.id)}")
         object.__setattr__(self, "name", self.name or self.id)
         object.__setattr__(self, "attributes", dict(self.attributes))
 
@@ -118,26 +134,15 @@ class Link:
     """From target to source, where that differs."""
 
     def __post_init__(self) -> None:
-        what = f"the link {quoted(self.id)}"
-        for value, require, name in (
-            (self.km, require_not_negative, "length"),
-            (self.unavailability, require_probability, "unavailability"),
-            (self.shared_cuts, require_probability, "shared_cuts"),
-            (self.repair_hours, require_positive, "repair time"),
-            (self.capacity, require_not_negative, "capacity"),
-            (self.capacity_back, require_not_negative, "capacity_back"),
-            (self.cuts_per_year, require_not_negative, "cuts_per_year"),
-            (self.metric, require_positive, "metric"),
-            (self.metric_back, require_positive, "metric_back"),
-            (self.survives_intensity, require_positive, "survives_intensity"),
-            (self.survives_wind, require_positive, "survives_wind"),
-        ):
-            if value is not None:
-                require(value, f"the {name} of {what}")
+        if (figures := _figures_of(self)).count(None) < len(figures):
+            for value, (require, name) in zip(figures, _FIGURES.values(), strict=True):
+                if value is not None:
+                    require(value, f"the {name} of the link {quoted(self.id)}")
         if self.installation is not None:
-            require_choice(self.installation, get_args(Installation), f"the installation of {what}")
+            require_choice(self.installation, get_args(Installation), f"the installation of the link {quoted(self.id)}")
         if not all(map(math.isfinite, chain(*self.points, *self.corridor))):
-            raise InputError(f"the route of {what} has a coordinate that is not a number", "Correct or remove it.")
+            cause = f"the route of the link {quoted(self.id)} has a coordinate that is not a number"
+            raise InputError(cause, "Correct or remove it.")
         object.__setattr__(self, "attributes", dict(self.attributes))
 
     def survives(self, load: str) -> float | None:
@@ -207,12 +212,13 @@ class Network:
         if not self.nodes:
             raise InputError("the network has no nodes", "Check that the file is complete.", self.source)
         for kind, items in (("node", self.nodes), ("link", self.links)):
-            repeated = [id for id, times in Counter(item.id for item in items).items() if times > 1]
-            if repeated:
-                raise InputError(f"{kind} ids repeat: {listed(repeated)}", f"Give each {kind} its own id.", self.source)
+            if len(set(ids := [item.id for item in items])) < len(ids):
+                repeated = listed(id for id, times in Counter(ids).items() if times > 1)
+                raise InputError(f"{kind} ids repeat: {repeated}", f"Give each {kind} its own id.", self.source)
+        known = self.node_index
         for link in self.links:
             for end in (link.source, link.target):
-                if end not in self.node_index:
+                if end not in known:
                     cause = f"the link {quoted(link.id)} ends at {quoted(end)}, which is not a node"
                     raise InputError(cause, suggestion(end, self.node_index, "Add that node."), self.source)
 
@@ -222,6 +228,12 @@ class Network:
     def __getstate__(self) -> dict[str, Any]:
         """A pickle leaves out what is merely cached."""
         return {name: vars(self)[name] for name in self.__dataclass_fields__}
+
+    def _with_warnings(self, *warnings: str) -> "Network":
+        """The same with these in place of its own. Unlike `replace`, it keeps what was worked out."""
+        same = object.__new__(type(self))
+        vars(same).update(vars(self), warnings=warnings)
+        return same
 
     @property
     def surface(self) -> Surface:
@@ -244,8 +256,8 @@ class Network:
     @cached_property
     def ends(self) -> Ints:
         """The positions of each link's source and target."""
-        pairs = [(self.node_index[link.source], self.node_index[link.target]) for link in self.links]
-        return frozen(np.array(pairs, np.int64).reshape(-1, 2))
+        ids = chain.from_iterable(map(attrgetter("source", "target"), self.links))
+        return frozen(np.fromiter(map(self.node_index.__getitem__, ids), np.int64).reshape(-1, 2))
 
     @cached_property
     def links_at(self) -> tuple[tuple[int, ...], ...]:

@@ -1,9 +1,10 @@
 """A network as its drawing has it: lines split where something lies on them, and joined where nothing does."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
@@ -49,6 +50,14 @@ def built(network: Network, choice: SiteChoice, snap_km: float, junctions: bool,
     return found
 
 
+class _End(NamedTuple):
+    """A row of pieces where it meets a junction: the line that it is on there, and the share of the way along that."""
+
+    row: list[Piece]
+    link: int
+    share: float
+
+
 class _Builder:
     def __init__(self, network: Network, survey: Survey, choice: SiteChoice) -> None:
         self.network, self.survey, self.choice = network, survey, choice
@@ -71,6 +80,8 @@ class _Builder:
 
     def build(self) -> Network:
         self._find_junctions()
+        near = self.finder.lines.near(self._places(self.waypoints), self.survey.snap_km).place
+        self.finder.lines.forget()
         pieces, stubs = self.splitter.pieces(self.cables)
         if not pieces:
             cause = f"every line lies within {self.survey.snap_km:g} km of one place"
@@ -87,11 +98,10 @@ class _Builder:
             traffic=tuple((ids[a], ids[b], weight) for a, b, weight in self.network.traffic if ids[a] != ids[b]),
             survey=replace(self._record(nodes, kept), unnamed_links=unnamed),
         )
-        near = self.finder.lines.near(self._places(self.waypoints), self.survey.snap_km).place
         astray = [self.network.nodes[self.waypoints[n]].name for n in np.setdiff1d(range(len(self.waypoints)), near)]
         left_out = LeftOut(self.copies, stubs, astray)
         notes = building_notes(self.network, network, self.choice, left_out)
-        return replace(network, warnings=(*network.warnings, *notes))
+        return network._with_warnings(*network.warnings, *notes)
 
     def _places(self, nodes: Sequence[int]) -> np.ndarray:
         return self.network.surface.embed([self.network.nodes[node].position for node in nodes])  # type: ignore[arg-type]
@@ -110,8 +120,8 @@ class _Builder:
         """By junction."""
         leaving = defaultdict(list)
         for row in rows:
-            leaving[row[0].nodes[0]].append(row)
-            leaving[row[-1].nodes[1]].append([piece.turned() for piece in reversed(row)])
+            leaving[row[0].nodes[0]].append(_End(row, row[0].link, row[0].start))
+            leaving[row[-1].nodes[1]].append(_End(row, row[-1].link, row[-1].end))
         nodes = {junction: self._point(junction) for junction in sorted(kept)}
         others = sorted(leaving.keys() - kept, key=self.splitter.position)
         spellings = {text.casefold() for node in points_of(self.network) for text in (node.id, node.name)}
@@ -124,21 +134,22 @@ class _Builder:
             nodes[junction] = Node(id, name, *self.splitter.position(junction), attributes=fields)
         return nodes
 
-    def _is_site(self, rows: Sequence[Sequence[Piece]]) -> bool:
+    def _is_site(self, ends: Sequence[_End]) -> bool:
         """Whether connections end at a node that is no point of the map, and that these links leave."""
-        km = sum(self.network.km[piece.link] * piece.share for piece in rows[0])
-        is_spur_end = len(rows) == 1 and km >= SHORTEST_SPUR * self.survey.snap_km
-        return not self.choice.is_given and (is_spur_end or not self.choice.sites)
+        if self.choice.is_given or not self.choice.sites or len(ends) > 1:
+            return not (self.choice.is_given or self.choice.sites)
+        km = sum(self.network.km[piece.link] * piece.share for piece in ends[0].row)
+        return bool(km >= SHORTEST_SPUR * self.survey.snap_km)
 
-    def _names(
-        self, junctions: list[int], leaving: Mapping[int, list[list[Piece]]], sites: Mapping[int, Node]
-    ) -> list[str]:
+    def _names(self, junctions: list[int], leaving: Mapping[int, list[_End]], sites: Mapping[int, Node]) -> list[str]:
         markers = self._nearest(junctions, self.waypoints, self.survey.snap_km)
         placed = [node for node in sorted(self.points) if self.network.nodes[node].position]
         names = []
         for junction, marker, site in zip(junctions, markers, self._nearest(junctions, placed, _NEAR_KM), strict=True):
-            firsts = [row[0] for row in leaving[junction]]
-            labels = sorted((p.start not in (0, 1), label_of(self.network.links[p.link], self.survey)) for p in firsts)
+            links = self.network.links
+            labels = sorted(
+                (end.share not in (0, 1), label_of(links[end.link], self.survey)) for end in leaving[junction]
+            )
             manhole = None if marker is None else self.network.nodes[marker]
             town = None if site is None else sites[self.finder.junction_of[site]]
             names.append(junction_name([label for _, label in labels], manhole, town))
@@ -201,5 +212,5 @@ class _Builder:
 
 def _as_drawn(row: list[Piece]) -> list[Piece]:
     """In the direction that most of it was drawn in."""
-    backwards = Counter(piece.backwards for piece in row)
-    return [piece.turned() for piece in reversed(row)] if backwards[True] > backwards[False] else row
+    backwards = sum(piece.backwards for piece in row)
+    return [piece.turned() for piece in reversed(row)] if 2 * backwards > len(row) else row

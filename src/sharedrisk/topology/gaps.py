@@ -54,6 +54,8 @@ def narrowest_gaps(network: Network) -> list[Gap]:
 def _between_parts(network: Network, lines: LineIndex, links: Ints, places: Floats, nodes: Ints) -> list[Gap]:
     part, link_part = network.part_of, network.part_of[network.ends[links, 0]]
     nodes = nodes[part[nodes] > 0]
+    if not len(nodes):
+        return []
     points, line = lines.samples()
     km = network.surface.km_of(_chords_to_others(places[nodes], part[nodes], points, link_part[line]))
     order = np.lexsort((km, part[nodes]))

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import combinations, compress
 
 import numpy as np
@@ -19,7 +20,7 @@ _AS_NEAR = 0.01
 """Distances that differ by less than this share of the snapping distance are equal."""
 
 
-@dataclass
+@dataclass(slots=True)
 class Junction:
     point: Floats
     members: list[int] = field(default_factory=list)
@@ -37,11 +38,15 @@ class JunctionFinder:
         self.stops = Stops(len(cables))
         self.lines = LineIndex(network.surface, [cable.route for cable in cables])
         self._network, self._cables, self._reach = network, cables, reach_km
-        self._neighbours = defaultdict(set)
-        for a, b in (*network.ends.tolist(), *(cable.ends for cable in cables)):
-            self._neighbours[a].add(b)
-            self._neighbours[b].add(a)
         self._places = network.surface.embed([node.position or (0, 0) for node in network.nodes])
+
+    @cached_property
+    def _neighbours(self) -> dict[int, set[int]]:
+        found = defaultdict(set)
+        for a, b in (*self._network.ends.tolist(), *(cable.ends for cable in self._cables)):
+            found[a].add(b)
+            found[b].add(a)
+        return found
 
     def place(self, points: Sequence[int], merge: bool) -> None:
         """A junction for each of these points, best first, and for each end. With `merge`, those in reach are one."""
@@ -51,9 +56,10 @@ class JunctionFinder:
         if merge and points and loose:
             self._attach(points, loose)
         self._gather([node for node in loose if node not in self.junction_of], merge, "line end")
-        for number, cable in enumerate(self._cables):
-            for along, node in zip((0.0, float(self.lines.km[number])), cable.ends, strict=True):
-                self.stops.add(number, Stop(along, self.junction_of[node], self._places[node]))
+        places = list(self._places)
+        for number, (cable, km) in enumerate(zip(self._cables, self.lines.km.tolist(), strict=True)):
+            for along, node in zip((0.0, km), cable.ends, strict=True):
+                self.stops.add(number, Stop(along, self.junction_of[node], places[node]))
 
     def split(self, points: set[int], sites: set[int]) -> None:
         """Stop each cable at the junctions that it passes. Only a site joins cables that run side by side, or that
@@ -186,6 +192,8 @@ class JunctionFinder:
         """Join pairs of places, the closest first, unless their cables already meet nearby."""
         from scipy.cluster.hierarchy import DisjointSet
 
+        if not len(one.km):
+            return
         parts = DisjointSet(range(len(self._cables)))
         first_at: dict[int, int] = {}
         for line, stops in enumerate(self.stops.by_cable if only_parts else ()):

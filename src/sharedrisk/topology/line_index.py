@@ -112,6 +112,11 @@ class LineIndex:
         segments = self._segments
         return np.concatenate([segments.a, segments.b]), np.tile(self._line[segments.edge], 2)
 
+    def forget(self) -> None:
+        """Free what finding things near the lines has taken, which is most of this object's memory."""
+        for name in ("_segments", "_bounds", "_runs", "_tree"):
+            vars(self).pop(name, None)
+
     def _edge_at(self, lines: Ints, along: Floats) -> Ints:
         edge = np.searchsorted(self._running, self._offset[lines] + along, "right") - 1
         return np.clip(edge, self.starts[lines], self.starts[lines + 1] - 2)
@@ -140,8 +145,10 @@ class LineIndex:
         edge, along = edges[row], self.along[edges[row], None] + shares * km[row, None]
         twice = np.flatnonzero(km[row] > 1)
         twice = twice[self._bow_km(edge[twice]) > _SAME_COURSE_KM]
-        a, b = (np.concatenate([self._on_arc(edge, s), self._as_shown(edge[twice], s[twice])]) for s in shares.T)
-        rows = np.concatenate([np.arange(len(row)), twice])
+        rows, cut = np.concatenate([np.arange(len(row)), twice]), np.flatnonzero(np.diff(starts)[row] > 1)
+        a, b = self.points[edge[rows]], self.points[edge[rows] + 1]
+        for tips, share in zip((a, b), shares.T, strict=True):
+            tips[cut], tips[len(row) :] = self._on_arc(edge[cut], share[cut]), self._as_shown(edge[twice], share[twice])
         return _Segments(edge[rows], a, b, along[rows], np.arange(len(rows)) < len(row))
 
     @cached_property

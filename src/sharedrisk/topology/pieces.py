@@ -41,6 +41,8 @@ def kind_of(link: Link) -> Hashable:
 
 def link_of(network: Network, pieces: Sequence[Piece], id: str, source: str, target: str) -> Link:
     """One link for pieces of one kind in a row. It is as long as they were drawn or stated, whatever gaps it spans."""
+    if len(pieces) == 1 and _is_untouched(link := network.links[pieces[0].link], pieces[0]):
+        return replace(link, id=id, source=source, target=target)
     links = [network.links[piece.link] for piece in pieces]
     shares = [piece.share for piece in pieces]
 
@@ -76,6 +78,13 @@ def link_of(network: Network, pieces: Sequence[Piece], id: str, source: str, tar
         wavelengths=frozenset.intersection(*free) if free else None,
         attributes={**_common(links), **dict(_interfaces(network, pieces))},
     )
+
+
+def _is_untouched(link: Link, piece: Piece) -> bool:
+    """A shortcut for most lines of a map, which stay whole and state nothing that would be tidied."""
+    is_whole = (piece.start, piece.end, piece.backwards) == (0, 1, False) and tuple(piece.route) == link.points
+    is_plain = link.metric is None and link.metric_back is None and link.capacity_back is None and len(link.srlg) < 2
+    return is_whole and is_plain and len(link.points) > 2 and link.attributes.keys().isdisjoint(_INTERFACES)
 
 
 def _each_way(links: Sequence[Link], pieces: Sequence[Piece], name: str) -> list[list[float | None]]:

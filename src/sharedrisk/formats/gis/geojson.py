@@ -1,9 +1,14 @@
 """GeoJSON, from a file or from anything with a `__geo_interface__`."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from itertools import chain
 from typing import Any, Protocol, runtime_checkable
 
-from sharedrisk.formats.gis.shapes import Drawing, Feature, in_degrees, shape_of
+import numpy as np
+import shapely
+
+from sharedrisk.formats.gis.shapes import FAILURES, Drawing, Feature, in_degrees, shape_of
 from sharedrisk.formats.records import Record, plain_values
 from sharedrisk.model.errors import InputError
 
@@ -43,14 +48,30 @@ def read_geojson(name: str, document: Mapping[str, Any], planar: bool, warnings:
         raise InputError("its features are not a list", "Export it again as GeoJSON.", name)
     about = Record.of(name, document).changed(features=None)
     crs = None if planar else _crs(about)
-    features = []
+    features, lines = [], _plain_lines(raws)
     for number, raw in enumerate(raws, 1):
         where = f"{name}, feature {number}"
         if not isinstance(raw, Mapping) or "geometry" not in raw:
             raise InputError("it has no geometry", "Draw it, or remove it.", where)
-        geometry = in_degrees(shape_of(raw["geometry"], where), crs, where) if raw["geometry"] else None
+        geometry = lines.get(number - 1)
+        if geometry is None and raw["geometry"]:
+            geometry = shape_of(raw["geometry"], where)
+        geometry = in_degrees(geometry, crs, where)
         features.append(Feature(geometry, Record.of(where, raw.get("properties") or {}), id=raw.get("id")))
     return Drawing(features, about, warnings)
+
+
+def _plain_lines(raws: list[Any]) -> dict[int, Any]:
+    """By position, the features' lines, made in one call. None are if any is more than pairs of numbers."""
+    with suppress(*FAILURES), np.errstate(all="ignore"):
+        shapes = (raw["geometry"] or {} for raw in raws)
+        lines = {n: shape["coordinates"] for n, shape in enumerate(shapes) if shape.get("type") == "LineString"}
+        vertices, sizes = list(chain.from_iterable(lines.values())), list(map(len, lines.values()))
+        numbers = np.array(list(chain.from_iterable(vertices)))
+        if min(sizes) > 1 and set(map(len, vertices)) == {2} and numbers.ndim == 1 and numbers.dtype.kind in "if":
+            made = shapely.linestrings(numbers.reshape(-1, 2), indices=np.repeat(np.arange(len(sizes)), sizes))
+            return dict(zip(lines, made, strict=True))
+    return {}
 
 
 def _crs(about: Record) -> str | None:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -35,7 +34,7 @@ FAILURES = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Feature:
     geometry: Any
     record: Record
@@ -78,12 +77,6 @@ def geometry_in(record: Record) -> Any:
 def shape_of(raw: Any, where: str) -> Any:
     try:
         with np.errstate(all="ignore"):
-            if type(raw) is dict and raw.get("type") == "LineString" and len(raw.get("coordinates") or ()) > 1:
-                # Shapely would check the points of a line one by one.
-                with suppress(*FAILURES):
-                    points = np.array(raw["coordinates"])
-                    if points.ndim == 2 and points.dtype.kind in "if":
-                        return shapely.linestrings(points)
             return shapely.geometry.shape(raw)
     except FAILURES as error:
         cause = f"its geometry is invalid ({str(error).strip().partition(chr(10))[0][:200]})"

@@ -217,7 +217,7 @@ class NetworkBuilder:
             self.warnings.append(f"{self.source}: the lengths fit the drawn routes only in metres, and are read so.")
             network = replace(network, links=[replace(link, km=link.km and link.km / 1000) for link in links])
         notes = [*self.warnings, *implausibilities(network), *missed_nodes(network, self._waypoints, self.reach_km)]
-        return with_ways_back_merged(replace(network, warnings=tuple(dict.fromkeys(notes))), self._is_paired)
+        return with_ways_back_merged(network._with_warnings(*dict.fromkeys(notes)), self._is_paired)
 
     @cached_property
     def _declared_groups(self) -> set[str]:
@@ -258,7 +258,8 @@ class NetworkBuilder:
         start, end = self.nodes[source].position, self.nodes[target].position
         if not self.is_planar:
             for point in points:
-                require_on_earth(point, where)
+                if not (-180 <= point[0] <= 180 and -90 <= point[1] <= 90):
+                    require_on_earth(point, where)
         if not points or start is None or end is None:
             return points
         if (points[0], points[-1]) == (start, end):

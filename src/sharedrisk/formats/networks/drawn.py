@@ -1,8 +1,12 @@
 """A network from a map: points are nodes and lines are links. A line names its ends, or they are snapped."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+import shapely
 
 from sharedrisk.formats.fields import (
     AVAILABILITY,
@@ -29,12 +33,14 @@ from sharedrisk.geometry.polylines import Polylines
 from sharedrisk.model.errors import InputError, counted, listed
 from sharedrisk.model.former import former_of
 from sharedrisk.model.network import Network
+from sharedrisk.runtime.arrays import starts_of
 
 _TABLES = ("network", "srlgs", "traffic")
 """Layers without geometry, for what is neither node nor link."""
 _LARGEST_COORDINATE = 1e100
 _SAME_PLACE_KM = 1e-5
 
+_LABEL = NAME + LINK_ID
 _SHARES = AVAILABILITY | UNAVAILABILITY
 
 
@@ -87,10 +93,13 @@ class _Sorter:
     reach_km: float
     for_junctions: bool
 
-    def sorted(self, features: Iterable[Feature]) -> tuple[list[Record], list[Line]]:
+    def sorted(self, features: Sequence[Feature]) -> tuple[list[Record], list[Line]]:
         points, drawn, left_out = [], list[tuple[Record, list[Vertices]]](), []
         halves: dict[str, list[Vertices]] = {}
-        for feature in features:
+        for feature, plain in zip(features, _plain_routes(features), strict=True):
+            if plain:
+                drawn.append((_identified(feature, LINK_ID), [plain]))
+                continue
             record, parts = feature.record, simple_parts(feature.geometry)
             by_dimension = defaultdict(list)
             for part in parts:
@@ -152,8 +161,8 @@ class _Sorter:
     def _lines(self, drawn: list[tuple[Record, list[Vertices]]]) -> list[Line]:
         lines, bridged, split = [], [], []
         for record, parts in drawn:
-            label = record.text(NAME + LINK_ID) or record.where.removeprefix(f"{self.builder.source}, ")
-            routes: list[Vertices] = chained(parts) if parts else [()]
+            label = record.text(_LABEL) or record.where.removeprefix(f"{self.builder.source}, ")
+            routes: list[Vertices] = chained(parts) if len(parts) > 1 else parts or [()]
             if len(routes) > 1:
                 names_ends = record.find(SOURCE) and record.find(TARGET)
                 fewer = self._across_gaps(routes)
@@ -210,6 +219,17 @@ class _Sorter:
 
     def _note(self, text: str) -> None:
         self.builder.warnings.append(f"{self.builder.source}: {text}.")
+
+
+def _plain_routes(features: Sequence[Feature]) -> list[Vertices]:
+    """A shortcut for most features: the route of each that is one line, off the date line and within any limit."""
+    shapes = np.array([feature.geometry for feature in features], object)
+    shapes[shapely.get_type_id(shapes) != shapely.GeometryType.LINESTRING] = None
+    places, row = shapely.get_coordinates(shapes, return_index=True)
+    is_plain = ~np.isin(row, row[~(np.abs(places) < (180, 90)).all(axis=1)])
+    vertices = tuple(zip(*places[is_plain].T.tolist(), strict=True))
+    starts = starts_of(np.bincount(row[is_plain], minlength=len(shapes)))
+    return [vertices[first:past] for first, past in pairwise(starts.tolist())]
 
 
 def _in_its_layer(feature: Feature) -> Feature:

@@ -22,7 +22,7 @@ _WITNESSES = 4
 _GAPS_SHOWN = 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Line:
     record: Record
     route: Vertices

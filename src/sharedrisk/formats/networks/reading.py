@@ -116,10 +116,12 @@ def _with_topology(network: Network, settings: NetworkSettings) -> Network:
     network, choice = chosen_sites(network, settings.sites)
     if junctions:
         network, choice = redrawn(network, choice, mends)
-    network = replace(network, links=[_without_totals(link) for link in network.links])
+    if any(_without_totals(link) is not link for link in network.links):
+        network = replace(network, links=[_without_totals(link) for link in network.links])
     found = built(network, choice, snap_km if junctions else survey_of(network).snap_km, junctions, settings.crossings)
-    outdated = set(implausibilities(network)) - set(implausibilities(found))
-    found = replace(found, warnings=tuple(note for note in found.warnings if note not in outdated))
+    if network.warnings and (doubts := set(implausibilities(network))):
+        outdated = doubts - set(implausibilities(found))
+        found = found._with_warnings(*(note for note in found.warnings if note not in outdated))
     return marked(found, mends, junctions)
 
 

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Collection
-from dataclasses import replace
 
 from sharedrisk.formats.records import Names, field_name
 from sharedrisk.model.errors import InputError, counted, listed, quoted, suggestion
@@ -74,7 +73,7 @@ def in_service(network: Network, included: Collection[str] = ()) -> Network:
         notes.append(f"links with the status {listed(unknown)} are taken to be in service")
     if not wanted and (sites := _idle_sites(network)):
         notes.append(f"these sites are not in service, but the links that end there count: {listed(sites)}")
-    return replace(network, warnings=(*network.warnings, *(f"{network.source}: {note}." for note in notes)))
+    return network._with_warnings(*network.warnings, *(f"{network.source}: {note}." for note in notes))
 
 
 def _asked(text: str) -> str:
