@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from hypothesis import given
 
 import sharedrisk
 from sharedrisk.routing import pair_search, search
-from sharedrisk.routing.pair_search import searched_pair, suits_labels
+from sharedrisk.routing.pair_search import searched_pair, suits_labels, with_pairs_proven
 from sharedrisk.routing.rules import Ends, Rules
 from sharedrisk.routing.task import Task
 from sharedrisk.runtime.work import Work
@@ -65,12 +66,24 @@ def test_agrees_with_branching_where_many_labels_are_dominated(seed):
     own = [0.01 * rng.uniform(1 - spread, 1 + spread) * rng.choice([1, 1, 1e-6 if seed % 2 else 1]) for _ in range(99)]
     case.chances += [({link.id}, chance) for link, chance in zip(case.network.links, own, strict=False)]
     task, pairs = Task(case.model, Rules(2), Work(1)), np.array([[rng.randrange(8), rng.randrange(28, 36)]])
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(search, "suits_labels", lambda _: False)
-        rough, branched = (search.search(task, None, search.Wanted.of(pairs), effort) for effort in (1, 10**8))
+    rough, branched = (search.search(task, None, search.Wanted.of(pairs), effort) for effort in (1, 10**8))
     found = searched_pair(task, Ends(*pairs[0].tolist()), rough.paths(0), 10**8)
     assert found.lower_bound[0] <= branched.unavailability[0] * (1 + 1e-10)
     assert branched.lower_bound[0] <= found.unavailability[0] * (1 + 1e-10)
+
+
+def test_open_pairs_are_all_searched_only_if_a_sample_is_mostly_proven(monkeypatch):
+    task = Task(sharedrisk.risk_model("topohub:sndlib/germany50", "builtin"), Rules(2), Work(2))
+    wanted = search.Wanted.of(np.array(list(combinations(range(0, 50, 3), 2))))
+    rough, branched = (search.search(task, None, wanted, effort) for effort in (1, 10**8))
+    assert np.count_nonzero(~rough.optimal) > 2 * pair_search._SAMPLE
+    proven = with_pairs_proven(task, wanted.pairs, rough, 10**8)
+    assert proven.optimal.all()
+    assert proven.unavailability == pytest.approx(branched.unavailability, rel=1e-10, abs=0)
+    searched = []
+    monkeypatch.setattr(pair_search, "searched_pair", lambda *given: searched.append(1) or searched_pair(*given))
+    with_pairs_proven(task, wanted.pairs, rough, 1)
+    assert 0 < len(searched) <= pair_search._SAMPLE
 
 
 @pytest.mark.parametrize(

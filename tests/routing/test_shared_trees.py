@@ -1,15 +1,20 @@
 """Routes that share their trees, against trying every pair of paths."""
 
+import random
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
 import pytest
 
 import sharedrisk
+from sharedrisk.model.availability import Evaluator
+from sharedrisk.routing.answers import Answers
 from sharedrisk.routing.rules import Rules
 from sharedrisk.routing.shared_trees import lightest_routes
 from sharedrisk.routing.task import Task
 from sharedrisk.runtime.work import Work
+from tests.cases import random_grid_case
 from tests.naive.routing import bridges, path_sets
 from tests.support import close, network_of
 
@@ -32,3 +37,12 @@ def test_the_lightest_routes_agree_with_brute_force(seed):
         }
         found = tuple(sorted(tuple(network.links[link].id for link in path) for path in answers.paths(row)))
         assert lengths[found] == close(min(lengths.values())) if lengths else not found
+
+
+@pytest.mark.parametrize("per_event", [False, True])
+def test_many_connections_evaluated_at_once_have_the_figures_of_each_alone(per_event):
+    case, rng = replace(random_grid_case(1, 5, 4), per_event=per_event), random.Random(0)
+    links, evaluate = range(len(case.network.links)), Evaluator(case.model)
+    routes = [[rng.sample(links, rng.randint(1, 6)) for _ in range(rng.randint(0, 3))] for _ in range(4500)]
+    found = Answers.evaluated(evaluate, routes, threads=2)
+    assert list(zip(found.unavailability, found.independent_estimate, strict=True)) == list(map(evaluate, routes))
