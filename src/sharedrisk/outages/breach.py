@@ -1,8 +1,10 @@
 """What one contract risks: the chance of a breach, and the credits to expect."""
 
 import math
-from collections.abc import Sequence
+import threading
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +22,7 @@ from sharedrisk.runtime.arrays import Floats, Ints
 from sharedrisk.runtime.jit import brief_kernel, helper
 from sharedrisk.runtime.work import Work, spans
 
+_own = threading.local()
 _CHUNK = 16
 _SLACK = 1, 1, 2
 """Credits may have twice the error of a breach."""
@@ -148,7 +151,7 @@ def _sampled(
     if not len(ways):
         return _NO_RISK
     windows = contract.windows_per_year
-    plan, rng = SamplingPlan(ways, allowed, step_hours, step_money), np.random.default_rng(seed)
+    plan, rng = SamplingPlan(ways, allowed, step_hours, step_money), _generator(seed)
     events = kinds.paths + float(model.rate[0].sum() * model.window + model.weight[0].sum())
     most = max(int(accuracy.most_events / events), 4 * len(ways))
     samples = _draw(rng, model, plan, windows, min(accuracy.first_samples, most))
@@ -164,6 +167,19 @@ def _sampled(
         samples = Samples._make([*joined, samples.blame + more.blame])
     per_rate = samples.blame * credit.value / (samples.blame.sum() or 1.0) / kinds.rate
     return ContractRisk(breach, in_year, credit, found[-1], per_rate, kinds.key)
+
+
+def _generator(seed: tuple[int, ...]) -> np.random.Generator:
+    """As `default_rng`, until this thread asks again. To make one and hand it to Numba holds the GIL for long."""
+    if not hasattr(_own, "generator"):
+        _own.generator = np.random.default_rng()
+    _own.generator.bit_generator.state = _state_of(seed)
+    return _own.generator
+
+
+@lru_cache(maxsize=50_000)
+def _state_of(seed: tuple[int, ...]) -> Mapping[str, Any]:
+    return np.random.default_rng(seed).bit_generator.state
 
 
 def _draw(rng: np.random.Generator, model: WindowModel, plan: SamplingPlan, windows: int, count: int) -> Samples:
