@@ -11,6 +11,8 @@ import sharedrisk
 from sharedrisk import Change, Demand, Link, Network, Node, Risk, builtin
 from sharedrisk.analyses.invest import offers
 from sharedrisk.model.latency import KM_PER_MS
+from sharedrisk.routing.published.shortest import shortest
+from sharedrisk.routing.search import search
 from tests.support import close, interrupt_once, write
 
 POLSKA = "topohub:sndlib/polska"
@@ -203,3 +205,16 @@ def test_a_map_in_pieces_is_not_downtime():
     assert found.findings[0].startswith("The map is in pieces: 4 of 6 connections have no route")
     assert found.to_dict()["today"]["minutes"] == close(np.mean(routed))
     assert found.investment.before == close(np.mean(routed))
+
+
+def test_a_step_keeps_the_paths_from_before_it_where_its_own_search_finds_worse(monkeypatch):
+    """Here each plan's search gives the shortest pairs, as a brief one may on a continent."""
+
+    def shortest_pairs(goal, task, effort=0):
+        return search(task, shortest, goal.wanted)
+
+    monkeypatch.setattr("sharedrisk.planning.investing.appraisal.Goal.routes", shortest_pairs)
+    result = sharedrisk.assess("topohub:topozoo/Garr201201", "builtin:earthquakes", budget=60)
+    before, after = result.investment._before.figures, result.investment._after.figures
+    assert result.investment.changes
+    assert (after <= before * (1 + 1e-6)).all()

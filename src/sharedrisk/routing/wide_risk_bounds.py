@@ -21,6 +21,8 @@ from sharedrisk.runtime.words import NO_BITS
 _MOST_FLOWS = 6
 _LINKS_A_FLOW = 100
 """On a small network, branching is quicker than another flow."""
+_EFFORT_PER_LINK = 90
+"""Of one flow. A search that only glances at a large network makes two."""
 
 
 @helper
@@ -31,7 +33,11 @@ def bound_totals(problem: RoutingProblem, room: SearchWorkspace, ends: Ends, flo
         shares.of_link[link], shares.uses[link] = 0.0, 0
     for unit in range(len(shares.total)):
         shares.total[unit] = 0.0
-    most = min(len(shares.uses) // _LINKS_A_FLOW + 1, _MOST_FLOWS)
+    most = min(
+        len(shares.uses) // _LINKS_A_FLOW + 1,
+        2 + max(effort.left[0], 0) // (_EFFORT_PER_LINK * len(shares.uses)),
+        _MOST_FLOWS,
+    )
     for flows in range(1, most + 1):
         if not offer_flow(problem, room, ends, np.False_):
             return

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from sharedrisk.analyses.invest.problem import Problem
 from sharedrisk.analyses.invest.result import Investment
 from sharedrisk.analyses.review.pricing import Pricing, priced
 from sharedrisk.analyses.review.steps import Stage, protecting, rerouting, share_left, step_between
+from sharedrisk.model.availability import Evaluator
 from sharedrisk.model.changes import Change
 from sharedrisk.model.errors import Aside, InputError, counted
 from sharedrisk.model.events import HOURS_PER_YEAR
@@ -116,7 +117,23 @@ def _routed(
         return [before]
     after = settled(appraiser, chosen.best, models[1], clock.part(0.5 * clock.left))
     between = backwards(appraiser, after if appraiser.risks.is_exact else chosen.best, chosen.order, clock)
-    return [before, *reversed(list(between)), after]
+    return list(accumulate([before, *reversed(list(between)), after], partial(_no_worse, appraiser)))
+
+
+def _no_worse(appraiser: Appraiser, earlier: Appraisal, later: Appraisal) -> Appraisal:
+    """Where the search after a step was too brief to find the paths from before it again, those stay."""
+    if not (earlier.model and earlier.answers and later.model and later.answers):
+        return later
+    old, new, position = earlier.answers, later.answers, later.model.network.link_index
+    rows = np.flatnonzero(~new.optimal & (old.unavailability < new.unavailability * (1 - TIE)))
+    kept = old.take(rows)
+    kept = replace(
+        kept, links=np.array([position.get(k.id, -1) for k in earlier.model.network.links], np.int32)[kept.links]
+    )
+    if not len(rows) or (kept.links < 0).any():
+        return later
+    answers = new.improved(rows, kept.under(Evaluator(later.model)))
+    return appraiser.on(later.plan, later.model, answers, later.is_fine)
 
 
 def _priced(run: Run, problem: Problem, stage: Appraisal, known: Pricing | None) -> Pricing:

@@ -31,6 +31,8 @@ QUICK_EFFORT = 20_000
 TIE = 1e-9
 _MOST_SURVIVORS = 4_000_000
 _LARGE_LINKS = 4000
+_LEAST_A_LINK = 100
+"""With fewer steps, a search proves nothing that a quick one did not."""
 _ROUGHNESS = 0.06
 """Three standard errors of roughly sampled credits."""
 
@@ -90,7 +92,7 @@ def pair_task(model: RiskModel, work: Work) -> Task:
 def proven_pairs(model: RiskModel, goal: Goal, known: Answers, clock: Work, which: Flags | bool = True) -> Answers:
     """Known pairs, with the safest in their place as far as the time allows."""
     rows = np.flatnonzero(~known.optimal & which)
-    if not len(rows) or clock.is_over():
+    if not len(rows) or clock.is_over() or goal.proof_effort < _LEAST_A_LINK * len(model.everyday):
         return known
     return known.improved(rows, goal.take(rows).routes(pair_task(model, clock), goal.proof_effort))
 

@@ -32,8 +32,10 @@ class Tariff:
     fixed: float = 0.0
     least: float = 0.0
 
-    def costs(self, lines: Polylines, detour: float = 1.0) -> list[float]:
-        at_sea = 0.0 if self.per_sea_km is None else sea_km(lines) * (self.per_sea_km - self.per_km)
+    def costs(self, lines: Polylines, detour: float = 1.0, wet_km: Floats | None = None) -> list[float]:
+        at_sea: Floats | float = 0.0
+        if self.per_sea_km is not None:
+            at_sea = (sea_km(lines) if wet_km is None else wet_km) * (self.per_sea_km - self.per_km)
         return np.maximum(self.fixed + detour * (self.per_km * lines.lengths_km() + at_sea), self.least).tolist()
 
 
@@ -101,7 +103,8 @@ def rerouted(network: Network, straight: Sequence[Change], tariff: Tariff, roads
     kept = [row for row, route in enumerate(routes) if route is not None]
     lines = Polylines.of(network.surface, [routes[row] or places[pairs[row]].tolist() for row in kept])
     detour, drawn = usual_detour(network) if roads is None else 1.0, lines.lengths_km()
-    columns = zip(kept, tariff.costs(lines, detour), drawn.tolist(), (2 * sea_km(lines) > drawn).tolist(), strict=True)
+    wet_km = sea_km(lines)
+    columns = zip(kept, tariff.costs(lines, detour, wet_km), drawn.tolist(), (2 * wet_km > drawn).tolist(), strict=True)
     return [
         replace(
             straight[row],
