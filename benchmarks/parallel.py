@@ -22,6 +22,7 @@ def run() -> str:
             sharedrisk.route, risks.network, risks, demands=seeded_demands(risks.network, 300), paths=2
         ),
         "`assess`, 5,000 national circuits, once read and struck": study.assess,
+        "`availability` with contracts, the same": study.availability,
     }
     study.risk_model()
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:

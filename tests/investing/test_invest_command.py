@@ -11,8 +11,10 @@ import sharedrisk
 from sharedrisk import Change, Demand, Link, Network, Node, Risk, builtin
 from sharedrisk.analyses.invest import offers
 from sharedrisk.model.latency import KM_PER_MS
+from sharedrisk.planning.investing.planner import choose
 from sharedrisk.routing.published.shortest import shortest
 from sharedrisk.routing.search import search
+from sharedrisk.runtime.work import for_a_user
 from tests.support import close, interrupt_once, write
 
 POLSKA = "topohub:sndlib/polska"
@@ -218,3 +220,19 @@ def test_a_step_keeps_the_paths_from_before_it_where_its_own_search_finds_worse(
     before, after = result.investment._before.figures, result.investment._after.figures
     assert result.investment.changes
     assert (after <= before * (1 + 1e-6)).all()
+
+
+def test_after_ctrl_c_a_large_job_names_its_plan_before_it_works_out_the_figures(monkeypatch):
+    def choose_and_be_interrupted(*given):
+        chosen = choose(*given)
+        given[-1].interrupt()
+        return chosen
+
+    told = []
+    monkeypatch.setattr("sharedrisk.analyses.invest.solving.choose", choose_and_be_interrupted)
+    monkeypatch.setattr("sharedrisk.study.run._PATIENCE", 0)
+    with for_a_user(0, told.append):
+        plan = sharedrisk.invest(POLSKA, budget=400, max_link_km=300)
+    names = "; ".join(step.name for step in plan.steps if step.change)
+    assert plan.interrupted
+    assert told == [f"The best plan so far, whose figures are still to be worked out: {names}."]

@@ -54,7 +54,7 @@ def _run(command: Command, given: dict[str, Any], output: str | None, wants_json
                     require_apart(file, output)
     started = time.monotonic()
     with on_first_compilation(lambda: tell(_COMPILING)):
-        with _progress_bar() as progress, for_a_user(_seconds_per_row(output), tell):
+        with _progress_bar() as progress, for_a_user(_seconds_per_row(output), lambda line: tell(printable(line))):
             has_progress = "progress" in parameters_of_command(command)
             result = function_of(command.name)(**given, **({"progress": progress} if has_progress else {}))
         if output:

@@ -71,8 +71,7 @@ class Promise:
                 f"The time limit of {self._seconds:g} s cannot be kept: with what no search can cut short, this takes "
                 f"about {float(f'{total:.2g}'):,.0f} s or more."
             )
-            if tell := _tell.get():
-                tell(self.excuse)
+            tell_now(self.excuse)
 
 
 class Work:
@@ -266,6 +265,11 @@ def for_a_user(seconds_per_row: float, tell: Callable[[str], None]) -> Iterator[
     finally:
         _seconds_per_row.reset(seconds)
         _tell.reset(teller)
+
+
+def tell_now(line: str) -> None:
+    if tell := _tell.get():
+        tell(line)
 
 
 def spans(count: int, size: int) -> list[slice]:

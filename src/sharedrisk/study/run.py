@@ -73,9 +73,14 @@ class Run:
         self._least_seconds = self.passes * (striking + circuits * (_A_CIRCUIT + _A_CIRCUIT_AND_LINK * links))
         self.work.promise.expect(self._least_seconds)
 
+    @property
+    def keeps_user_waiting(self) -> bool:
+        """Whether Ctrl-C was pressed in a job so large that even a hurried answer takes more than a moment."""
+        return self.work.interrupted and self._least_seconds > _PATIENCE
+
     def leave_if_interrupted(self) -> None:
-        """For where there is no answer yet to hurry: after Ctrl-C, a job that is far from one ends without."""
-        if self.work.interrupted and self._least_seconds > _PATIENCE:
+        """For where there is no answer yet to hurry."""
+        if self.keeps_user_waiting:
             raise KeyboardInterrupt
 
     def resume(self, identity: bytes) -> None:

@@ -27,7 +27,7 @@ from sharedrisk.planning.investing.planner import Chosen, choose, settled
 from sharedrisk.planning.investing.schedule import backwards
 from sharedrisk.results.steps import Step, described
 from sharedrisk.runtime.stopwatch import Stopwatch
-from sharedrisk.runtime.work import Work
+from sharedrisk.runtime.work import Work, tell_now
 from sharedrisk.study.run import Run
 from sharedrisk.study.study import Study
 
@@ -61,6 +61,9 @@ def solve(
     appraiser = as_exact_as_affordable(menu.appraiser, study, run, budget, effort)
     chosen = work.locally(partial(choose, appraiser, budget, effort, run.seed), 0.6 * work.left)
     seconds, changes = menu.seconds + watch.seconds(), [appraiser.menu.changes[change] for change in chosen.order]
+    if run.keeps_user_waiting and changes:
+        so_far = "; ".join(described(appraiser.menu.network, change) for change in changes)
+        tell_now(f"The best plan so far, whose figures are still to be worked out: {so_far}.")
     changed = appraiser.risks.under(chosen.best.plan) if changes else today
     if changes and (effort >= 1 or not appraiser.risks.is_exact):
         with run.quietly():
