@@ -230,7 +230,7 @@ def test_after_ctrl_c_a_large_job_names_its_plan_before_it_works_out_the_figures
 
     told = []
     monkeypatch.setattr("sharedrisk.analyses.invest.solving.choose", choose_and_be_interrupted)
-    monkeypatch.setattr("sharedrisk.study.run._PATIENCE", 0)
+    monkeypatch.setattr("sharedrisk.study.run._PATIENCE", -1)
     with for_a_user(0, told.append):
         plan = sharedrisk.invest(POLSKA, budget=400, max_link_km=300)
     names = "; ".join(step.name for step in plan.steps if step.change)
