@@ -90,6 +90,17 @@ class Polylines:
 
     def middle_longitude(self) -> float:
         """The centre for a map of these lines: 0 unless they are narrower when drawn across the date line."""
+        return self._middle_longitude
+
+    @cached_property
+    def corners(self) -> Floats:
+        """The south-west and north-east of the lines on such a map."""
+        (lon, lat), west = self.surface.coordinates(self.points).T, self._middle_longitude - 180
+        lon = (lon - west) % 360 + west
+        return np.array([[lon.min(), lat.min()], [lon.max(), lat.max()]])
+
+    @cached_property
+    def _middle_longitude(self) -> float:
         lons = np.sort(self.surface.coordinates(self.points)[:, 0])
         gaps = np.diff(lons)
         if not len(gaps) or gaps.max() <= max(360 - (lons[-1] - lons[0]), _WIDE_GAP_DEGREES):

@@ -36,13 +36,12 @@ class EventPlaces:
 
     def around(self, network: Network) -> HazardMap | None:
         """The weight by area near the network, on pixels that are whole numbers of cells."""
-        vertices = network.surface.coordinates(network.polylines.points)
-        if not len(vertices):
+        if not len(network.polylines.points):
             return None
-        west = network.polylines.middle_longitude() - 180
-        vertices, places = (np.column_stack([(p[:, 0] - west) % 360 + west, p[:, 1]]) for p in (vertices, self.places))
+        west, (low, high) = network.polylines.middle_longitude() - 180, network.polylines.corners
+        places = np.column_stack([(self.places[:, 0] - west) % 360 + west, self.places[:, 1]])
         margin = _MARGIN_KM / KM_PER_DEGREE * np.array([1.5, 1.0])
-        near = ((places >= vertices.min(axis=0) - margin) & (places <= vertices.max(axis=0) + margin)).all(axis=1)
+        near = ((places >= low - margin) & (places <= high + margin)).all(axis=1)
         if not near.any():
             return None
         corner = places[near].min(axis=0) - self.cell_degrees / 2

@@ -17,7 +17,7 @@ from sharedrisk.runtime.work import spans
 _FIRST_TURN = 3_000_000
 _SAMPLE, _FAIR_SHARE, _CHUNK = 32, 0.4, 4
 _EFFORT_IN_ALL, _USED_BY_A_PROOF = 1.2e10, 0.1
-"""With no time limit, only so many of the first are searched as are likely to take this."""
+"""With no time limit, only so many are searched as are likely to take this: those of the narrowest gaps."""
 _MOST_NODES = 4000
 """A search keeps tables with an entry for every two nodes of its corridor."""
 
@@ -45,7 +45,9 @@ def with_pairs_proven(task: Task, pairs: Ints, answers: Answers, effort: int) ->
         return answers
     rest = np.setdiff1d(rows, sample)
     if not task.work.has_limit:
-        rest = rest[: int(_EFFORT_IN_ALL / (effort * (1 - share + share * _USED_BY_A_PROOF)))]
+        rest = rest[np.argsort(answers.gap[rest], kind="stable")][
+            : int(_EFFORT_IN_ALL / (effort * (1 - share + share * _USED_BY_A_PROOF)))
+        ]
     return _searched(task, pairs, answers, rest, effort)
 
 
