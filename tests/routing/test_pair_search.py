@@ -10,6 +10,8 @@ from hypothesis import given
 
 import sharedrisk
 from sharedrisk.routing import pair_search, search
+from sharedrisk.routing.link_distances import link_distances
+from sharedrisk.routing.pair_labels import advance
 from sharedrisk.routing.pair_search import searched_pair, suits_labels, with_pairs_proven
 from sharedrisk.routing.rules import Ends, Rules
 from sharedrisk.routing.task import Task
@@ -94,3 +96,19 @@ def test_is_not_used_under_rules_that_it_does_not_know(rules):
     risks = sharedrisk.risk_model("topohub:sndlib/polska")
     assert suits_labels(Task(risks, Rules(2), Work(1)))
     assert not suits_labels(Task(risks, rules, Work(1)))
+
+
+def test_is_not_used_where_each_pair_has_a_separation_of_its_own(monkeypatch):
+    """As in `upgrade`, whose rules name no distance."""
+    monkeypatch.setattr(search, "FIRST_EFFORT", 200_000)
+    monkeypatch.setattr(search, "_DEFAULT_EFFORT", 0)
+    monkeypatch.setattr(
+        pair_search, "advance", lambda whole, known, floor, _, stop: advance(whole, known, floor, 10**8, stop)
+    )
+    risks, pairs = sharedrisk.risk_model("topohub:sndlib/germany50"), np.array(list(combinations(range(0, 50, 7), 2)))
+    task = Task(risks, Rules(2), Work(1), near=link_distances(risks.network, pairs))
+    wanted = search.Wanted.of(pairs)._replace(apart_km=search.widest_separations(task, pairs, 120.0)[1])
+    found = search.search(task, None, wanted)
+    rows = np.flatnonzero(found.found).tolist()
+    assert rows
+    assert all(wanted.requests(task)[row].admits(found.paths(row)) for row in rows)

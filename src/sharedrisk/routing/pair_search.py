@@ -25,7 +25,8 @@ _MOST_NODES = 4000
 def suits_labels(task: Task) -> bool:
     """Dominance swaps the beginning of one pair for another's, so only shared links may rule a pair out."""
     rules = task.rules
-    has_rules = rules.disjoint == "node" or rules.groups or rules.primary or rules.distance_km is not None
+    keeps_apart = rules.distance_km is not None or task.near is not None
+    has_rules = rules.disjoint == "node" or rules.groups or rules.primary or keeps_apart
     restricts = rules.max_km < np.inf or task.search_graph.wavelengths.shape[1]
     has_other_figures = task.risks.per_event or task.risks.whole or task.own_evaluate
     return rules.paths == 2 and not (has_other_figures or has_rules or restricts)
