@@ -136,8 +136,12 @@ class _Builder:
 
     def _is_site(self, ends: Sequence[_End]) -> bool:
         """Whether connections end at a node that is no point of the map, and that these links leave."""
-        if self.choice.is_given or not self.choice.sites or len(ends) > 1:
-            return not (self.choice.is_given or self.choice.sites)
+        if self.choice.is_given:
+            return False
+        if not self.choice.sites:
+            return True
+        if len(ends) > 1:
+            return False
         km = sum(self.network.km[piece.link] * piece.share for piece in ends[0].row)
         return bool(km >= SHORTEST_SPUR * self.survey.snap_km)
 

@@ -143,7 +143,7 @@ def studied_side(
         }
         safest.append(None if has_moved else route.to_dict())
     record = finished(_Record(risks=risks, network=study.network), study, run)
-    assumed = [*deciding_assumptions(risks), *verdict.assumed(today, record.currency, tries_rates=False)]
+    assumed = [*deciding_assumptions(risks), *verdict.assumed(replace(today, tries_rates=False), record.currency)]
     in_use = figures(today.pricing) if moves.any() else ()
     about = record._inputs(), study.network, record.warnings, record._files()
     return Side(

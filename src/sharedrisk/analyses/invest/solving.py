@@ -26,6 +26,7 @@ from sharedrisk.planning.investing.for_budget import best_for_less
 from sharedrisk.planning.investing.planner import Chosen, choose, settled
 from sharedrisk.planning.investing.schedule import backwards
 from sharedrisk.results.steps import Step, described
+from sharedrisk.routing.answers import Answers
 from sharedrisk.runtime.stopwatch import Stopwatch
 from sharedrisk.runtime.work import Work, tell_now
 from sharedrisk.study.run import Run
@@ -127,16 +128,20 @@ def _no_worse(appraiser: Appraiser, earlier: Appraisal, later: Appraisal) -> App
     """Where the search after a step was too brief to find the paths from before it again, those stay."""
     if not (earlier.model and earlier.answers and later.model and later.answers):
         return later
-    old, new, position = earlier.answers, later.answers, later.model.network.link_index
+    old, new = earlier.answers, later.answers
     rows = np.flatnonzero(~new.optimal & (old.unavailability < new.unavailability * (1 - TIE)))
-    kept = old.take(rows)
-    kept = replace(
-        kept, links=np.array([position.get(k.id, -1) for k in earlier.model.network.links], np.int32)[kept.links]
-    )
+    kept = _renumbered(old.take(rows), earlier.model, later.model)
     if not len(rows) or (kept.links < 0).any():
         return later
     answers = new.improved(rows, kept.under(Evaluator(later.model)))
     return appraiser.on(later.plan, later.model, answers, later.is_fine)
+
+
+def _renumbered(answers: Answers, model: RiskModel, other: RiskModel) -> Answers:
+    """The same paths by the positions of their links in another model's network, or −1 where it lacks one."""
+    index = other.network.link_index
+    positions = np.array([index.get(link.id, -1) for link in model.network.links], np.int32)
+    return replace(answers, links=positions[answers.links])
 
 
 def _priced(run: Run, problem: Problem, stage: Appraisal, known: Pricing | None) -> Pricing:
@@ -150,9 +155,7 @@ def _priced(run: Run, problem: Problem, stage: Appraisal, known: Pricing | None)
     if known is None or not today.pricing.has_charges:
         return Pricing(stage.model, stage.answers, today.pricing.terms)
     is_same = np.isclose(stage.answers.unavailability, known.answers.unavailability, rtol=1e-13, atol=0)
-    position = known.risks.network.link_index
-    before = np.array([position.get(link.id, -1) for link in stage.model.network.links], np.int32)
-    moved = replace(stage.answers, links=before[stage.answers.links])
+    moved = _renumbered(stage.answers, stage.model, known.risks)
     rows = (row for row in known.by_row if is_same[row] and problem.planned[row])
     kept = {row: known.by_row[row] for row in rows if moved.key(row) == known.answers.key(row)}
     wanted = problem.planned & ~np.isin(np.arange(len(is_same)), list(kept))

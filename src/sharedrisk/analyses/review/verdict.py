@@ -115,7 +115,7 @@ def _downtime(today: Today) -> str:
     return f"{mean}. The worst, {name}, {'is cut by' if per_event else 'is down'} {downtime(down[worst], per_event)}."
 
 
-def assumed(today: Today, currency: str, scope: str = "", tries_rates: bool = True) -> list[str]:
+def assumed(today: Today, currency: str, scope: str = "") -> list[str]:
     found, noun = [], today.demands.noun
     if count := int(today.is_assumed.sum()):
         which = f"Every {noun}" if count == len(today.demands) else f"Each of {count:,} {noun}s with no path given"
@@ -124,7 +124,7 @@ def assumed(today: Today, currency: str, scope: str = "", tries_rates: bool = Tr
         found.append(scope)
     if today.pricing.has_charges and today.pricing.terms.schedule is EXAMPLE_SCHEDULE:
         found.append("Credits follow an example schedule: give yours with `credits`.")
-    if tries_rates and (other := today.at_other_rates):
+    if other := today.at_other_rates:
         low, high = other
         if low.credits is not None and high.credits is not None and today.standing.credits:
             moved = f"credits are {money(low.credits, currency)} and {money(high.credits, currency)} a year"

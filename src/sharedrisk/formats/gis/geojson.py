@@ -62,14 +62,21 @@ def read_geojson(name: str, document: Mapping[str, Any], planar: bool, warnings:
 
 
 def _plain_lines(raws: list[Any]) -> dict[int, Any]:
-    """By position, the features' lines, made in one call. None are if any is more than pairs of numbers."""
+    """By position, the features' lines, made in one call. None are unless all hold pairs, or all triples."""
     with suppress(*FAILURES), np.errstate(all="ignore"):
         shapes = (raw["geometry"] or {} for raw in raws)
         lines = {n: shape["coordinates"] for n, shape in enumerate(shapes) if shape.get("type") == "LineString"}
         vertices, sizes = list(chain.from_iterable(lines.values())), list(map(len, lines.values()))
         numbers = np.array(list(chain.from_iterable(vertices)))
-        if min(sizes) > 1 and set(map(len, vertices)) == {2} and numbers.ndim == 1 and numbers.dtype.kind in "if":
-            made = shapely.linestrings(numbers.reshape(-1, 2), indices=np.repeat(np.arange(len(sizes)), sizes))
+        if (
+            min(sizes) > 1
+            and set(map(len, vertices)) in ({2}, {3})
+            and numbers.ndim == 1
+            and numbers.dtype.kind in "if"
+        ):
+            made = shapely.linestrings(
+                numbers.reshape(len(vertices), -1), indices=np.repeat(np.arange(len(sizes)), sizes)
+            )
             return dict(zip(lines, made, strict=True))
     return {}
 

@@ -258,8 +258,7 @@ class NetworkBuilder:
         start, end = self.nodes[source].position, self.nodes[target].position
         if not self.is_planar:
             for point in points:
-                if not (-180 <= point[0] <= 180 and -90 <= point[1] <= 90):
-                    require_on_earth(point, where)
+                require_on_earth(point, where)
         if not points or start is None or end is None:
             return points
         if (points[0], points[-1]) == (start, end):

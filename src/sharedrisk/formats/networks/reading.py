@@ -116,8 +116,8 @@ def _with_topology(network: Network, settings: NetworkSettings) -> Network:
     network, choice = chosen_sites(network, settings.sites)
     if junctions:
         network, choice = redrawn(network, choice, mends)
-    if any(_without_totals(link) is not link for link in network.links):
-        network = replace(network, links=[_without_totals(link) for link in network.links])
+    if (links := tuple(map(_without_totals, network.links))) != network.links:
+        network = replace(network, links=links)
     found = built(network, choice, snap_km if junctions else survey_of(network).snap_km, junctions, settings.crossings)
     if network.warnings and (doubts := set(implausibilities(network))):
         outdated = doubts - set(implausibilities(found))
